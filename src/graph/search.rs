@@ -1,0 +1,390 @@
+//! Canonical ordering by decomposition, individualization and refinement.
+//!
+//! Every decision that shapes the result depends only on the isomorphism class. Chance (which
+//! member of a cell a greedy descent picks) only decides how soon an automorphism is found.
+
+use std::cmp::Ordering;
+
+use super::hash::{combine, mix};
+use super::partition::{Partition, Trace};
+use super::residue::{Certificate, Residue};
+use super::union_find::UnionFind;
+
+/// Nested searches before the rest is settled greedily; this bounds the stack.
+const MAX_DEPTH: usize = 400;
+
+/// Greedy descents spent on guessing one automorphism before searching for it in full.
+const GUESSES: usize = 6;
+
+/// Steps left for the search. A step is the visit of one vertex or arc.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    steps: u64,
+    exact: bool,
+}
+
+impl Budget {
+    pub fn new(steps: u64) -> Budget {
+        Budget { steps, exact: true }
+    }
+
+    /// Whether every choice so far was proven canonical.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    pub fn give_up(&mut self) {
+        *self = Budget { steps: 0, exact: false };
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.steps = self.steps.saturating_sub(steps);
+    }
+}
+
+/// Lists the vertices in an order that depends only on the coloured graph, up to automorphism.
+pub fn canonical_order(graph: &Residue, colours: &[u64], budget: &mut Budget) -> Vec<u32> {
+    let mut partition = Partition::by_colour(colours.iter().copied());
+    partition.make_equitable(graph);
+    partition.work = 0;
+    let mut search = Search { graph, partition, budget, depth: 0, chance: 0 };
+    // Even a single component is copied out: its new numbering follows the arcs, which keeps
+    // the search in the cache.
+    let components = search.components();
+    search.order_by_components(&components)
+}
+
+/// The unsettled vertices, grouped by the connected components that they form among themselves.
+struct Components {
+    members: Vec<u32>,
+    ends: Vec<usize>,
+    /// Each unsettled vertex's place in its component.
+    places: Vec<u32>,
+}
+
+/// A total order of the vertices, with the certificate of the graph in that order.
+struct Leaf {
+    order: Vec<u32>,
+    certificate: Certificate,
+}
+
+/// A vertex of the target cell that no known automorphism maps to an earlier one.
+struct Branch {
+    vertex: u32,
+    /// A leaf below it with the trace that led there, to guess automorphisms against.
+    sample: Option<(Leaf, Trace)>,
+}
+
+enum Step {
+    Descended,
+    Solved(Vec<u32>),
+    OutOfBudget,
+}
+
+struct Search<'a> {
+    graph: &'a Residue,
+    partition: Partition,
+    budget: &'a mut Budget,
+    depth: usize,
+    chance: u64,
+}
+
+impl Search<'_> {
+    /// The canonical order below the current equitable partition, which it leaves refined.
+    fn solve(&mut self) -> Vec<u32> {
+        loop {
+            let components = self.components();
+            if components.ends.len() != 1 || components.members.len() * 2 <= self.graph.len() {
+                return self.order_by_components(&components);
+            }
+            drop(components);
+            let smallest = self.partition.open_cells(0).min_by_key(|&cell| self.partition.members(cell).len());
+            let target = smallest.map_or(Vec::new(), |cell| self.partition.members(cell).to_vec());
+            let step = if self.depth >= MAX_DEPTH || self.is_out_of_budget() {
+                Step::OutOfBudget
+            } else {
+                self.take_interchangeable(&target).unwrap_or_else(|| self.branch(&target))
+            };
+            match step {
+                Step::Descended => {}
+                Step::Solved(order) => return order,
+                Step::OutOfBudget => {
+                    self.budget.give_up();
+                    self.descend(&mut Trace::new(), None);
+                    return self.partition.order().to_vec();
+                }
+            }
+        }
+    }
+
+    fn is_out_of_budget(&mut self) -> bool {
+        self.budget.spend(std::mem::take(&mut self.partition.work));
+        self.budget.steps == 0
+    }
+
+    fn components(&mut self) -> Components {
+        const UNSEEN: u32 = u32::MAX;
+        let (graph, partition) = (self.graph, &self.partition);
+        let mut found = Components { members: Vec::new(), ends: Vec::new(), places: vec![UNSEEN; graph.len()] };
+        for root in 0..graph.len() as u32 {
+            if found.places[root as usize] != UNSEEN || partition.is_settled(root) {
+                continue;
+            }
+            let start = found.members.len();
+            found.places[root as usize] = 0;
+            found.members.push(root);
+            let mut next = start;
+            while let Some(&vertex) = found.members.get(next) {
+                next += 1;
+                for arc in graph.arcs(vertex) {
+                    if found.places[arc.to as usize] == UNSEEN && !partition.is_settled(arc.to) {
+                        found.places[arc.to as usize] = (found.members.len() - start) as u32;
+                        found.members.push(arc.to);
+                    }
+                }
+            }
+            found.ends.push(found.members.len());
+        }
+        if self.depth > 0 {
+            self.partition.work += graph.size() as u64;
+        }
+        found
+    }
+
+    /// Orders each component by itself, then the components by their certificates. Settled
+    /// vertices see all of a cell alike, so nothing else ties one component to another.
+    fn order_by_components(&mut self, components: &Components) -> Vec<u32> {
+        let mut members = components.members.clone();
+        let mut last_seen_in = vec![usize::MAX; self.graph.len()];
+        let mut keyed = Vec::with_capacity(components.ends.len());
+        let mut start = 0;
+        for &end in &components.ends {
+            let component = &mut members[start..end];
+            let mut repeats_a_cell = false;
+            let mut first_cell = u32::MAX;
+            for &vertex in component.iter() {
+                let cell = self.partition.cell_of(vertex);
+                repeats_a_cell |= std::mem::replace(&mut last_seen_in[cell as usize], end) == end;
+                first_cell = first_cell.min(cell);
+            }
+            // Components that meet each cell once and share a cell are copies of each other.
+            let certificate = repeats_a_cell.then(|| self.solve_component(component, &components.places));
+            keyed.push(((first_cell, certificate), start, end));
+            start = end;
+        }
+        keyed.sort_unstable();
+        let mut order = self.partition.order().to_vec();
+        let mut filled = vec![0u32; order.len()];
+        for (_, start, end) in keyed {
+            for &vertex in &members[start..end] {
+                let cell = self.partition.cell_of(vertex) as usize;
+                order[cell + filled[cell] as usize] = vertex;
+                filled[cell] += 1;
+            }
+        }
+        order
+    }
+
+    /// Puts `component` in canonical order, and returns the certificate of that order.
+    fn solve_component(&mut self, component: &mut [u32], places: &[u32]) -> Certificate {
+        let outer = &self.partition;
+        let graph =
+            self.graph.restricted(component, |vertex| (!outer.is_settled(vertex)).then(|| places[vertex as usize]));
+        let partition = Partition::by_colour(component.iter().map(|&vertex| outer.cell_of(vertex)));
+        let mut inner =
+            Search { graph: &graph, partition, budget: self.budget, depth: self.depth + 1, chance: self.chance };
+        let order = inner.solve();
+        let Leaf { order, certificate } = inner.leaf(order);
+        inner.is_out_of_budget();
+        let ordered: Vec<u32> = order.iter().map(|&place| component[place as usize]).collect();
+        component.copy_from_slice(&ordered);
+        let cells = ordered.iter().fold(0, |hash, &vertex| combine(hash, outer.cell_of(vertex).into()));
+        (certificate.0 ^ cells, certificate.1)
+    }
+
+    fn leaf(&mut self, order: Vec<u32>) -> Leaf {
+        let mut positions = vec![0; order.len()];
+        for (position, &vertex) in order.iter().enumerate() {
+            positions[vertex as usize] = position as u32;
+        }
+        self.partition.work += self.graph.size() as u64;
+        Leaf { certificate: self.graph.certificate(&positions), order }
+    }
+
+    /// Individualizes by chance until every vertex is settled or the trace leaves `bound`.
+    fn descend(&mut self, trace: &mut Trace, bound: Option<&[u64]>) -> bool {
+        let mut from = 0;
+        let mut step = Trace::new();
+        loop {
+            let Some(cell) = self.partition.open_cells(from).next() else { return true };
+            from = cell;
+            self.chance = mix(self.chance.wrapping_add(1));
+            let members = self.partition.members(cell);
+            let vertex = members[(self.chance % members.len() as u64) as usize];
+            step.clear();
+            self.partition.individualize(self.graph, vertex, &mut step, None);
+            trace.push(step.iter().fold(0, |hash, &record| combine(hash, record)));
+            if bound.is_some_and(|bound| bound.get(trace.len() - 1) != trace.last()) {
+                return false;
+            }
+        }
+    }
+
+    /// Some leaf below the current partition, or `None` if it cannot match the trace `bound`.
+    fn sample(&mut self, bound: Option<&[u64]>) -> Option<(Leaf, Trace)> {
+        let mark = self.partition.mark();
+        let mut trace = Trace::new();
+        let leaf = self.descend(&mut trace, bound).then(|| self.leaf(self.partition.order().to_vec()));
+        self.partition.undo(mark);
+        Some((leaf?, trace))
+    }
+
+    /// A leaf below the current partition that an automorphism maps to the given one.
+    fn guess_twin(&mut self, (leaf, trace): &(Leaf, Trace)) -> Option<Leaf> {
+        (0..GUESSES)
+            .filter_map(|_| self.sample(Some(trace)))
+            .map(|twin| twin.0)
+            .find(|twin| twin.certificate == leaf.certificate)
+    }
+
+    /// The canonical leaf below the current partition, which it leaves as it was.
+    fn solve_below(&mut self) -> Leaf {
+        let mark = self.partition.mark();
+        self.depth += 1;
+        let order = self.solve();
+        self.depth -= 1;
+        self.partition.undo(mark);
+        self.leaf(order)
+    }
+
+    /// Individualizes `row` in turn, unless that splits the rest of it or leaves `bound`.
+    fn individualize_row(&mut self, row: &[u32], bound: Option<&Trace>) -> Option<Trace> {
+        let mut trace = Trace::new();
+        for (done, &vertex) in row.iter().enumerate() {
+            if self.partition.members(self.partition.cell_of(vertex)).len() != row.len() - done {
+                return None;
+            }
+            self.partition.individualize(self.graph, vertex, &mut trace, None);
+        }
+        bound.is_none_or(|bound| *bound == trace).then_some(trace)
+    }
+
+    /// Settles the whole cell at once if automorphisms permute it freely. One swap and one
+    /// rotation generate all permutations, so those two are all that needs proof.
+    fn take_interchangeable(&mut self, cell: &[u32]) -> Option<Step> {
+        if cell.len() < 3 {
+            return None;
+        }
+        let mark = self.partition.mark();
+        let step = self.prove_interchangeable(cell, mark);
+        if step.is_none() {
+            self.partition.undo(mark);
+        }
+        step
+    }
+
+    fn prove_interchangeable(&mut self, cell: &[u32], mark: usize) -> Option<Step> {
+        let trace = self.individualize_row(cell, None)?;
+        let sample = self.sample(None)?;
+        let (mut swapped, mut rotated) = (cell.to_vec(), cell.to_vec());
+        swapped.swap(0, 1);
+        rotated.rotate_left(1);
+        let mut solved: Option<Leaf> = None;
+        for row in [swapped, rotated] {
+            self.partition.undo(mark);
+            self.individualize_row(&row, Some(&trace))?;
+            if self.guess_twin(&sample).is_none() {
+                let other = self.solve_below();
+                if solved.is_none() {
+                    self.partition.undo(mark);
+                    self.individualize_row(cell, None)?;
+                    solved = Some(self.solve_below());
+                }
+                solved.as_ref().filter(|leaf| leaf.certificate == other.certificate)?;
+            }
+        }
+        Some(solved.map_or(Step::Descended, |leaf| Step::Solved(leaf.order)))
+    }
+
+    /// Individualizes the member of `cell` with the least trace, then the least certificate.
+    fn branch(&mut self, cell: &[u32]) -> Step {
+        let Some(branches) = self.least_branches(cell) else { return Step::OutOfBudget };
+        let mark = self.partition.mark();
+        let mut best: Option<Leaf> = None;
+        for branch in &branches {
+            if best.is_some() && self.is_out_of_budget() {
+                self.budget.give_up();
+                break;
+            }
+            self.partition.individualize(self.graph, branch.vertex, &mut Trace::new(), None);
+            if branches.len() == 1 {
+                return Step::Descended;
+            }
+            let leaf = self.solve_below();
+            self.partition.undo(mark);
+            if best.as_ref().is_none_or(|best| leaf.certificate < best.certificate) {
+                best = Some(leaf);
+            }
+        }
+        best.map_or(Step::OutOfBudget, |leaf| Step::Solved(leaf.order))
+    }
+
+    /// The members of `cell` whose refinement has the least trace, less known images of others.
+    fn least_branches(&mut self, cell: &[u32]) -> Option<Vec<Branch>> {
+        let mark = self.partition.mark();
+        let first_position = self.partition.cell_of(*cell.first()?) as usize;
+        let mut places = vec![0; self.graph.len()];
+        for (place, &vertex) in cell.iter().enumerate() {
+            places[vertex as usize] = place as u32;
+        }
+        let mut orbits = UnionFind::new(cell.len());
+        let mut branches: Vec<Branch> = Vec::new();
+        let (mut least, mut trace) = (Trace::new(), Trace::new());
+        for (place, &vertex) in (0..).zip(cell) {
+            if orbits.find(place) < place {
+                continue;
+            }
+            if self.is_out_of_budget() {
+                return None;
+            }
+            trace.clear();
+            let bound = (!branches.is_empty()).then_some(&least[..]);
+            let verdict = self.partition.individualize(self.graph, vertex, &mut trace, bound);
+            self.partition.undo(mark);
+            if branches.is_empty() || verdict == Ordering::Less {
+                std::mem::swap(&mut least, &mut trace);
+                branches = vec![Branch { vertex, sample: None }];
+            } else if verdict == Ordering::Equal {
+                match self.find_automorphism(vertex, &mut branches) {
+                    Some((from, to)) => {
+                        for position in first_position..first_position + cell.len() {
+                            orbits.union(places[from[position] as usize], places[to[position] as usize]);
+                        }
+                    }
+                    None => branches.push(Branch { vertex, sample: None }),
+                }
+            }
+        }
+        Some(branches)
+    }
+
+    /// Two orders that differ by an automorphism taking one of the first branches to `vertex`.
+    fn find_automorphism<'b>(&mut self, vertex: u32, branches: &'b mut [Branch]) -> Option<(&'b [u32], Vec<u32>)> {
+        let mark = self.partition.mark();
+        for branch in branches.iter_mut().take(GUESSES) {
+            if branch.sample.is_none() {
+                self.partition.individualize(self.graph, branch.vertex, &mut Trace::new(), None);
+                branch.sample = self.sample(None);
+                self.partition.undo(mark);
+            }
+            let sample = branch.sample.as_ref()?;
+            self.partition.individualize(self.graph, vertex, &mut Trace::new(), None);
+            let twin = self.guess_twin(sample);
+            self.partition.undo(mark);
+            if let Some(twin) = twin {
+                return Some((&sample.0.order, twin.order));
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,29 @@
+//! Disjoint sets.
+
+/// A partition of `0..n` that only ever gets coarser. The least member names each set.
+pub struct UnionFind {
+    parents: Vec<u32>,
+}
+
+impl UnionFind {
+    pub fn new(size: usize) -> Self {
+        UnionFind { parents: (0..size as u32).collect() }
+    }
+
+    pub fn find(&mut self, mut member: u32) -> u32 {
+        loop {
+            let parent = self.parents[member as usize];
+            if parent == member {
+                return member;
+            }
+            let grandparent = self.parents[parent as usize];
+            self.parents[member as usize] = grandparent;
+            member = grandparent;
+        }
+    }
+
+    pub fn union(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.parents[a.max(b) as usize] = a.min(b);
+    }
+}

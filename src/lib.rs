@@ -1,0 +1,13 @@
+//! Exact normal forms for SMT-LIB scripts, and an index of benchmark collections built on them.
+
+#![allow(dead_code, unused_imports)]
+
+mod graph;
+mod limits;
+mod normal;
+mod syntax;
+mod term;
+
+pub use normal::{FORM_VERSION, Form, FormHash, Method, Normalizer};
+pub use syntax::ScriptError;
+pub use term::Status;

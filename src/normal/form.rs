@@ -1,0 +1,67 @@
+//! The result of normalizing a script.
+
+use std::fmt;
+
+use crate::term::{Status, StatusSite};
+
+/// Changes whenever some script gets a different form, so that stored forms can be renewed.
+pub const FORM_VERSION: u32 = 1;
+
+/// A normal form, with what the original script said about itself.
+#[derive(Clone, Debug, Default)]
+pub struct Form {
+    pub(crate) text: Vec<u8>,
+    pub(crate) exact: bool,
+    pub(crate) logic: Option<String>,
+    pub(crate) headers: Vec<(String, String)>,
+    pub(crate) statuses: Vec<Status>,
+    pub(crate) status_sites: Vec<StatusSite>,
+    pub(crate) names: Vec<(String, String)>,
+}
+
+impl Form {
+    /// The form: an SMT-LIB script with one command a line.
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// The hash of [`Form::text`]. It is not collision-resistant: compare texts to be sure.
+    pub fn hash(&self) -> FormHash {
+        FormHash::of(&self.text)
+    }
+
+    /// Whether every script that differs only by the method's rules has this same form.
+    ///
+    /// An inexact form is still sound: scripts that share it are the same problem.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// The status that the original declares for each query.
+    pub fn statuses(&self) -> &[Status] {
+        &self.statuses
+    }
+
+    /// Each name that the form declares, with the original's name for the same thing.
+    ///
+    /// Empty unless [`Normalizer::with_names`](super::Normalizer::with_names) asked for it.
+    pub fn names(&self) -> &[(String, String)] {
+        &self.names
+    }
+}
+
+/// The 128-bit XXH3 hash of a form. It is displayed as 32 hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FormHash(pub(crate) u128);
+
+impl FormHash {
+    pub(crate) fn of(text: &[u8]) -> FormHash {
+        FormHash(xxhash_rust::xxh3::xxh3_128(text))
+    }
+}
+
+impl fmt::Display for FormHash {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:032x}", self.0)
+    }
+}

@@ -1,0 +1,68 @@
+//! Errors in a script, and where they are.
+
+/// Why a script was refused, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{line}:{column}: {message}")]
+#[non_exhaustive]
+pub struct ScriptError {
+    /// The line, from 1.
+    pub line: u32,
+    /// The column in characters, from 1.
+    pub column: u32,
+    /// The cause.
+    pub message: String,
+}
+
+impl ScriptError {
+    /// An error about the file as a whole.
+    pub(crate) fn at_start(message: impl Into<String>) -> ScriptError {
+        ScriptError { line: 1, column: 1, message: message.into() }
+    }
+}
+
+/// An error at a byte offset. It is boxed so that the reader's results stay in registers.
+#[derive(Debug)]
+pub struct Fault(Box<(usize, String)>);
+
+pub type Parsed<T> = Result<T, Fault>;
+
+impl Fault {
+    #[cold]
+    pub fn new(offset: usize, message: impl Into<String>) -> Fault {
+        Fault(Box::new((offset, message.into())))
+    }
+
+    pub fn locate(self, text: &[u8]) -> ScriptError {
+        let (offset, message) = *self.0;
+        let before = &text[..offset.min(text.len())];
+        let line_start = memchr::memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1);
+        let column =
+            before[line_start..].utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len());
+        ScriptError { line: line_ends(before).count() as u32 + 1, column: column.sum::<usize>() as u32 + 1, message }
+    }
+}
+
+/// Where each line ends, whether by LF, CRLF or CR.
+fn line_ends(text: &[u8]) -> impl Iterator<Item = usize> {
+    memchr::memchr2_iter(b'\n', b'\r', text).filter(|&at| text[at] == b'\n' || text.get(at + 1) != Some(&b'\n'))
+}
+
+/// Line numbers for many offsets into one text.
+pub struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn of(text: &[u8]) -> Lines {
+        Lines(line_ends(text).collect())
+    }
+
+    pub fn number(&self, offset: usize) -> usize {
+        self.0.partition_point(|&end| end < offset) + 1
+    }
+}
+
+/// The start of a user's text, short enough for a message.
+pub fn excerpt(text: &[u8]) -> String {
+    const LENGTH: usize = 60;
+    let shown = String::from_utf8_lossy(&text[..text.len().min(LENGTH)]);
+    if text.len() > LENGTH { format!("{shown}...") } else { shown.into_owned() }
+}

@@ -1,0 +1,8 @@
+//! Bytes to tokens, and the one spelling of each literal.
+
+mod error;
+mod lexer;
+pub mod literal;
+
+pub use error::{Fault, Lines, Parsed, ScriptError, excerpt};
+pub use lexer::{Lexer, Word, is_simple_symbol, is_symbol_byte};

@@ -1,0 +1,118 @@
+//! Interned words.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::slots::Slots;
+use crate::syntax::Word;
+
+/// A piece of text in one [`Atoms`]. Ids follow the input's order, so no form may depend on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AtomId(pub u32);
+
+impl AtomId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Atom {
+    prefix: [u8; 16],
+    length: u32,
+    /// Where the whole text is, if the prefix is not all of it.
+    start: usize,
+}
+
+/// The words of one script, each once.
+#[derive(Default)]
+pub struct Atoms {
+    atoms: Vec<Atom>,
+    long_texts: Vec<u8>,
+    table: Slots,
+}
+
+impl Atoms {
+    pub fn reset(&mut self, expected: usize) {
+        self.atoms.clear();
+        self.long_texts.clear();
+        self.table.reset(expected);
+    }
+
+    pub fn release_table(&mut self) {
+        self.table = Slots::default();
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.atoms.len()
+    }
+
+    #[inline(always)]
+    pub fn intern(&mut self, word: Word) -> AtomId {
+        let mut rest = word.text.len() as u64;
+        if word.text.len() > 16 {
+            rest = xxh3_64(&word.text[16..]);
+        }
+        let low = word.prefix as u64 ^ 0x9e37_79b9_7f4a_7c15;
+        let high = (word.prefix >> 64) as u64 ^ rest.rotate_left(40) ^ 0xd6e8_feb8_6659_fd93;
+        let product = u128::from(low) * u128::from(high);
+        let folded = product as u64 ^ (product >> 64) as u64;
+        let hash = (folded ^ folded >> 32) as u32;
+        let matches = |handle: u32| {
+            let atom = &self.atoms[handle as usize];
+            u128::from_le_bytes(atom.prefix) == word.prefix
+                && atom.length as usize == word.text.len()
+                && (atom.length <= 16 || self.text(AtomId(handle)) == word.text)
+        };
+        match self.table.find(hash, matches) {
+            Ok(handle) => AtomId(handle),
+            Err(slot) => {
+                self.table.fill(slot, hash, self.atoms.len() as u32);
+                self.append(word)
+            }
+        }
+    }
+
+    pub fn intern_text(&mut self, text: &[u8]) -> AtomId {
+        self.intern(Word::new(text))
+    }
+
+    /// Adds a text that is only ever printed, never looked up.
+    pub fn append(&mut self, word: Word) -> AtomId {
+        let start = self.long_texts.len();
+        if word.text.len() > 16 {
+            self.long_texts.extend_from_slice(word.text);
+        }
+        self.atoms.push(Atom { prefix: word.prefix.to_le_bytes(), length: word.text.len() as u32, start });
+        AtomId(self.atoms.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn text(&self, id: AtomId) -> &[u8] {
+        let atom = &self.atoms[id.index()];
+        let length = atom.length as usize;
+        if length <= 16 { &atom.prefix[..length] } else { &self.long_texts[atom.start..atom.start + length] }
+    }
+
+    /// Appends the text. A short one is copied as a fixed block, which needs no call.
+    #[inline(always)]
+    pub fn write(&self, id: AtomId, out: &mut Vec<u8>) {
+        let atom = &self.atoms[id.index()];
+        if atom.length <= 16 {
+            let end = out.len() + atom.length as usize;
+            out.extend_from_slice(&atom.prefix);
+            out.truncate(end);
+        } else {
+            out.extend_from_slice(self.text(id));
+        }
+    }
+}
+
+/// If `text` could be a generated name (a letter, digits, underscores): its count of underscores.
+pub fn generated_suffix(text: &[u8]) -> Option<usize> {
+    let (first, rest) = text.split_first()?;
+    let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let suffix = &rest[digits..];
+    (first.is_ascii_alphabetic() && digits > 0 && suffix.iter().all(|&byte| byte == b'_')).then_some(suffix.len())
+}

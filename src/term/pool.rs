@@ -1,0 +1,395 @@
+//! The nodes of one script: terms, sorts, symbols and commands in a single DAG.
+
+use rustc_hash::FxHashMap;
+
+use super::atoms::{AtomId, Atoms};
+use super::slots::Slots;
+use crate::graph::{Dag, Id, Order};
+use crate::limits;
+
+/// What a node is. Each line gives the children, with `{..}` around those in free order.
+/// [`Head::data`] is an atom unless the line says otherwise; for a symbol, its name in the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    /// No children; the tag is a [`LiteralClass`].
+    Literal,
+    /// No children: a theory's or a solver's constant (the tag is its operator), or raw text.
+    Text,
+    /// `[operands]` of a theory's or a solver's operator, which the tag names.
+    Operator,
+    /// `[function, arguments..]`; no data.
+    Apply,
+    /// `[body, {variables}]`; no data.
+    Forall,
+    Exists,
+    /// `[body, variables..]`; no data.
+    Lambda,
+    /// `[scrutinee, (constructor or "_", Case)..]`; no data.
+    Match,
+    /// `[term, Attribute..]`; no data.
+    Annotated,
+    /// `[body, {LetVariable}]`, only in verbatim reading; no data.
+    Let,
+    /// `[body, variables..]`; no data.
+    Case,
+    /// The body of a definition: `[body, variables..]`; no data.
+    Body,
+    /// A keyword and `[value]` or `[]`.
+    Attribute,
+    /// `[items]` in parentheses; no data.
+    List,
+    /// `(_ is C)` or `(as f S)`: the word `_` or `as`, and `[what follows]`.
+    Identifier,
+    /// A command other than a declaration or assertion: its name and `[arguments]`.
+    Command,
+    /// `[DatatypeDefinition or RecursiveDefinition..]`, or any bundle of roots; data is a number.
+    Group,
+    /// `[Datatype, {Constructor}]`; the tag is 1 for a codatatype; no data.
+    DatatypeDefinition,
+    /// `[Recursive, Body]`; no data.
+    RecursiveDefinition,
+    /// A theory's or a solver's sort with `[arguments]`; the tag is a [`BuiltinSort`].
+    Sort,
+    /// No children; data is the width.
+    BitVecSort,
+    /// `[SortSymbol or Datatype, arguments..]`; no data.
+    SortApply,
+    /// What `define-sort` names: `[sort, SortVariable..]`; no data.
+    SortAlias,
+    /// The functions that share a name: `[symbols]`; no data.
+    Overloads,
+    // The symbols. Each is a thing of its own, never merged with an equal-looking node.
+    /// `[arity as Text]`.
+    SortSymbol,
+    /// From `declare-sort-parameter`; no children.
+    SortParameter,
+    /// Bound by `par` or `define-sort`; no children.
+    SortVariable,
+    /// `[SortVariable..]`.
+    Datatype,
+    /// `[result sort, Selector..]`.
+    Constructor,
+    /// `[result sort, argument sort]`.
+    Selector,
+    /// `[result sort, argument sorts..]`.
+    Function,
+    /// `[result sort, argument sorts..]`.
+    Recursive,
+    /// `[result sort, Body]`.
+    Defined,
+    /// From `:named`: `[term]`.
+    Label,
+    /// `[sort]`.
+    Variable,
+    /// `[value]`.
+    LetVariable,
+}
+
+impl Kind {
+    #[inline]
+    pub fn is_symbol(self) -> bool {
+        self >= Kind::SortSymbol
+    }
+
+    /// Whether the children are a body and then the variables bound in it.
+    #[inline]
+    pub fn is_binder(self) -> bool {
+        matches!(self, Kind::Forall | Kind::Exists | Kind::Lambda | Kind::Case | Kind::Body)
+    }
+
+    #[inline]
+    pub fn is_sort(self) -> bool {
+        use Kind::*;
+        matches!(self, Sort | BitVecSort | SortApply | SortSymbol | SortParameter | SortVariable | Datatype)
+    }
+
+    /// Whether data is an atom that is printed as it stands.
+    #[inline]
+    pub fn has_text(self) -> bool {
+        use Kind::*;
+        matches!(self, Literal | Text | Operator | Attribute | Identifier | Command | Sort)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LiteralClass {
+    Integer,
+    Real,
+    BitVector,
+    String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BuiltinSort {
+    /// A solver's extension.
+    Other,
+    Bool,
+    Int,
+    Real,
+    String,
+    RegLan,
+    RoundingMode,
+    /// The text is `(_ FloatingPoint e s)`.
+    Float,
+    Array,
+    Map,
+}
+
+impl BuiltinSort {
+    pub const NAMED: [(BuiltinSort, &str); 8] = [
+        (BuiltinSort::Bool, "Bool"),
+        (BuiltinSort::Int, "Int"),
+        (BuiltinSort::Real, "Real"),
+        (BuiltinSort::String, "String"),
+        (BuiltinSort::RegLan, "RegLan"),
+        (BuiltinSort::RoundingMode, "RoundingMode"),
+        (BuiltinSort::Array, "Array"),
+        (BuiltinSort::Map, "->"),
+    ];
+}
+
+/// A node without its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Head {
+    pub kind: Kind,
+    pub tag: u8,
+    pub data: u32,
+}
+
+impl Head {
+    pub fn plain(kind: Kind) -> Head {
+        Head { kind, tag: 0, data: 0 }
+    }
+
+    pub fn named(kind: Kind, atom: AtomId) -> Head {
+        Head { kind, tag: 0, data: atom.0 }
+    }
+
+    #[inline]
+    pub fn atom(self) -> AtomId {
+        AtomId(self.data)
+    }
+
+    #[inline]
+    pub fn bits(self) -> u64 {
+        u64::from(self.data) << 16 | u64::from(self.tag) << 8 | self.kind as u64
+    }
+}
+
+/// The arena for one script at a time. Reading a script invalidates all earlier ids.
+#[derive(Default)]
+pub struct Pool {
+    pub dag: Dag,
+    pub atoms: Atoms,
+    heads: Vec<Head>,
+    /// For each node, the first shared node made with it as its newest child. Most nodes are
+    /// found or ruled out here, next to what was just written, without a probe into `terms`.
+    first_parents: Vec<Id>,
+    terms: Slots,
+    sorts: Slots,
+    /// The definition of each datatype and recursive function, which the DAG cannot point to.
+    pub definitions: FxHashMap<Id, Id>,
+}
+
+impl Pool {
+    pub fn reset(&mut self, script_bytes: usize) {
+        self.dag.clear();
+        self.heads.clear();
+        self.first_parents.clear();
+        self.definitions.clear();
+        self.atoms.reset((script_bytes / 256).min(1 << 14));
+        self.terms.reset((script_bytes / 128).min(1 << 15));
+        self.sorts.reset(0);
+    }
+
+    /// Frees the tables that only reading needs. Afterwards only sorts may be shared.
+    pub fn release_tables(&mut self) {
+        self.terms = Slots::default();
+        self.first_parents = Vec::new();
+        self.atoms.release_table();
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    pub fn head(&self, node: Id) -> Head {
+        self.heads[node.index()]
+    }
+
+    #[inline]
+    pub fn kind(&self, node: Id) -> Kind {
+        self.heads[node.index()].kind
+    }
+
+    #[inline]
+    pub fn children(&self, node: Id) -> &[Id] {
+        self.dag.children(node)
+    }
+
+    #[inline]
+    pub fn child(&self, node: Id, position: usize) -> Id {
+        self.dag.children(node)[position]
+    }
+
+    /// The text of a node that has one, or the source name of a symbol.
+    pub fn text(&self, node: Id) -> &[u8] {
+        self.atoms.text(self.head(node).atom())
+    }
+
+    /// Changes a node in place. Shared nodes can no longer be looked up afterwards.
+    pub fn set_head(&mut self, node: Id, head: Head) {
+        self.heads[node.index()] = head;
+    }
+
+    /// Adds a node that is distinct from all others.
+    #[inline]
+    pub fn fresh(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        self.heads.push(head);
+        self.first_parents.push(Id::NONE);
+        self.dag.push(order, children)
+    }
+
+    /// The one node with this head and these children. Free children must come sorted.
+    #[inline(always)]
+    pub fn shared(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        let next = Id(self.heads.len() as u32);
+        if let Some(newest) = children.iter().max() {
+            let first = self.first_parents[newest.index()];
+            if first == Id::NONE {
+                self.first_parents[newest.index()] = next;
+                return self.fresh(head, order, children);
+            }
+            if self.is(first, head, children) {
+                return first;
+            }
+        }
+        let hash = node_hash(head, children);
+        match self.terms.find(hash, |handle| self.is(Id(handle), head, children)) {
+            Ok(handle) => Id(handle),
+            Err(slot) => {
+                self.terms.fill(slot, hash, next.0);
+                self.fresh(head, order, children)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is(&self, node: Id, head: Head, children: &[Id]) -> bool {
+        self.head(node) == head && {
+            let own = self.children(node);
+            own.len() == children.len() && own.iter().zip(children).all(|(a, b)| a == b)
+        }
+    }
+
+    /// The one sort with this head and these arguments.
+    pub fn sort(&mut self, head: Head, children: &[Id]) -> Id {
+        // Keyed by text, as atoms made after `release_tables` may repeat earlier ones.
+        let text = |head: Head| if head.kind == Kind::Sort { self.atoms.text(head.atom()) } else { &[] };
+        let keyed = |head: Head| if head.kind == Kind::Sort { Head { data: 0, ..head } } else { head };
+        let hash = node_hash(keyed(head), children) ^ xxhash_rust::xxh3::xxh3_64(text(head)) as u32;
+        let matches = |handle| {
+            let other = self.head(Id(handle));
+            keyed(other) == keyed(head) && text(other) == text(head) && self.children(Id(handle)) == children
+        };
+        match self.sorts.find(hash, matches) {
+            Ok(handle) => Id(handle),
+            Err(slot) => {
+                self.sorts.fill(slot, hash, self.heads.len() as u32);
+                self.fresh(head, Order::Fixed, children)
+            }
+        }
+    }
+
+    pub fn named_sort(&mut self, builtin: BuiltinSort, name: &str, arguments: &[Id]) -> Id {
+        let atom = self.atoms.intern_text(name.as_bytes());
+        self.sort(Head { kind: Kind::Sort, tag: builtin as u8, data: atom.0 }, arguments)
+    }
+
+    pub fn builtin_sort(&mut self, builtin: BuiltinSort, arguments: &[Id]) -> Id {
+        let name = BuiltinSort::NAMED.iter().find(|entry| entry.0 == builtin).map_or("?", |entry| entry.1);
+        self.named_sort(builtin, name, arguments)
+    }
+
+    pub fn bit_vector_sort(&mut self, width: u32) -> Id {
+        self.sort(Head { kind: Kind::BitVecSort, tag: 0, data: width }, &[])
+    }
+
+    pub fn float_sort(&mut self, exponent: u32, significand: u32) -> Id {
+        self.named_sort(BuiltinSort::Float, &format!("(_ FloatingPoint {exponent} {significand})"), &[])
+    }
+
+    #[inline]
+    pub fn is_builtin(&self, sort: Id, builtin: BuiltinSort) -> bool {
+        let head = self.head(sort);
+        head.kind == Kind::Sort && head.tag == builtin as u8
+    }
+
+    /// The user's sort symbol at the head of `sort`, or else `sort` itself.
+    pub fn sort_head(&self, sort: Id) -> Id {
+        if self.kind(sort) == Kind::SortApply { self.child(sort, 0) } else { sort }
+    }
+
+    /// `sort` with parameters replaced, or `None` once `work` passes the limit.
+    pub fn substitute(&mut self, sort: Id, replacements: &[(Id, Id)], work: &mut usize) -> Option<Id> {
+        let mut done: FxHashMap<Id, Id> = replacements.iter().copied().collect();
+        let mut pending = vec![sort];
+        while let Some(&node) = pending.last() {
+            *work += 1;
+            if *work > limits::SORT_EXPANSION {
+                return None;
+            }
+            let waiting = pending.len();
+            if self.kind(node).is_symbol() {
+                done.entry(node).or_insert(node);
+            } else if !done.contains_key(&node) {
+                pending.extend(self.children(node).iter().filter(|child| !done.contains_key(child)));
+                if pending.len() > waiting {
+                    continue;
+                }
+                let arguments: Vec<Id> = self.children(node).iter().map(|child| done[child]).collect();
+                done.insert(node, self.sort(self.head(node), &arguments));
+            }
+            pending.pop();
+        }
+        done.get(&sort).copied()
+    }
+
+    /// The nodes below `roots`, ascending, with the definitions of what they mention.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        let mut is_live = vec![false; self.len()];
+        for root in roots {
+            is_live[root.index()] = true;
+        }
+        let mut late = Vec::new();
+        for node in (0..self.len() as u32).rev().map(Id) {
+            if is_live[node.index()] {
+                for child in self.children(node) {
+                    is_live[child.index()] = true;
+                }
+                if matches!(self.kind(node), Kind::Datatype | Kind::Recursive) {
+                    late.extend(self.definitions.get(&node));
+                }
+            }
+        }
+        // A definition is newer than its symbol, so the downward pass has gone by it.
+        while let Some(node) = late.pop() {
+            if !std::mem::replace(&mut is_live[Id::index(node)], true) {
+                late.extend(self.children(node).iter().chain(self.definitions.get(&node)));
+            }
+        }
+        let mut live = Vec::with_capacity(self.len());
+        live.extend((0..self.len() as u32).map(Id).filter(|node| is_live[node.index()]));
+        live
+    }
+}
+
+#[inline(always)]
+fn node_hash(head: Head, children: &[Id]) -> u32 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let start = head.bits().wrapping_mul(ODD);
+    (children.iter().fold(start, |hash, child| (hash.rotate_left(26) ^ u64::from(child.0)).wrapping_mul(ODD)) >> 32)
+        as u32
+}

@@ -1,0 +1,65 @@
+//! For each term, the innermost binder whose variable it mentions.
+
+use std::collections::BinaryHeap;
+
+use super::{Kind, Pool};
+use crate::graph::Id;
+
+/// Binders are numbered from 1 in the order in which they open; a closed term has scope 0.
+#[derive(Default)]
+pub struct Scopes(Vec<u32>);
+
+impl Scopes {
+    pub fn of(pool: &Pool, live: &[Id]) -> Scopes {
+        let first_variable = |&node: &Id| Some((*pool.children(node)[1..].iter().min()?, node));
+        let mut binders: Vec<(Id, Id)> =
+            live.iter().filter(|&&node| pool.kind(node).is_binder()).filter_map(first_variable).collect();
+        binders.sort_unstable();
+        let mut scopes = vec![0; pool.len()];
+        for (scope, &(_, binder)) in (1..).zip(&binders) {
+            for variable in &pool.children(binder)[1..] {
+                scopes[variable.index()] = scope;
+            }
+        }
+        // For each binder, the outer scopes that terms in its own scope mention.
+        let mut mentioned = vec![BinaryHeap::new(); binders.len() + 1];
+        for &node in live {
+            let (kind, children) = (pool.kind(node), pool.children(node));
+            if kind.is_symbol() {
+                continue;
+            }
+            let mut scope = children.iter().map(|child| scopes[child.index()]).max().unwrap_or(0);
+            if kind.is_binder() && children.len() > 1 {
+                let mut outer = std::mem::take(&mut mentioned[scope as usize]);
+                outer.extend(Some(scopes[children[0].index()]).filter(|&body| body != scope));
+                scope = outer.peek().copied().unwrap_or(0);
+                while outer.peek() == Some(&scope) {
+                    outer.pop();
+                }
+                if scope != 0 {
+                    mentioned[scope as usize].append(&mut outer);
+                }
+            } else if scope != 0 {
+                let heap = &mut mentioned[scope as usize];
+                for other in children.iter().map(|child| scopes[child.index()]) {
+                    if other != scope && other != 0 && heap.peek() != Some(&other) {
+                        heap.push(other);
+                    }
+                }
+            }
+            scopes[node.index()] = scope;
+        }
+        Scopes(scopes)
+    }
+
+    #[inline]
+    pub fn of_node(&self, node: Id) -> u32 {
+        self.0.get(node.index()).copied().unwrap_or(0)
+    }
+
+    /// The scope that `binder` opens, if it binds anything.
+    pub fn opened_by(&self, pool: &Pool, binder: Id) -> Option<u32> {
+        let variable = pool.children(binder).get(1).filter(|&&variable| pool.kind(variable) == Kind::Variable)?;
+        Some(self.of_node(*variable))
+    }
+}
