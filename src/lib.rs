@@ -2,9 +2,13 @@
 
 #![allow(dead_code, unused_imports)]
 
+#[doc(hidden)]
+pub mod cli;
 mod graph;
 mod limits;
 mod normal;
+mod report;
+mod source;
 mod syntax;
 mod term;
 

@@ -1,0 +1,106 @@
+//! The flags that every command takes, and the output that they govern.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Context as _;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::report::{Format, Table, printable, write_json};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Context {
+    /// The index
+    #[arg(long, global = true, env = "SMTIDX_DB", default_value = "smtidx.db", value_name = "PATH")]
+    pub db: PathBuf,
+    /// How to print results
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub format: Format,
+    /// Threads to use [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Print no progress, notes or warnings
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+}
+
+impl Context {
+    pub fn jobs(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+
+    /// Sizes rayon's pool, of which the main thread is one.
+    pub fn start_threads(&self) -> anyhow::Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs()).use_current_thread();
+        pool.build_global().with_context(|| format!("cannot start {} threads; lower --jobs", self.jobs()))
+    }
+
+    /// Writes to standard output, buffered.
+    pub fn print(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        match write(&mut out).and_then(|()| out.flush()) {
+            // The reader has seen enough; the command's answer still decides the exit status.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            result => result.context("cannot write to standard output"),
+        }
+    }
+
+    /// Prints a result: `value` as JSON, or `table` aligned or as CSV.
+    pub fn emit(&self, value: &impl Serialize, table: impl Fn() -> Table) -> anyhow::Result<()> {
+        self.emit_with(value, &table, |out| table().write_aligned(out))
+    }
+
+    /// Prints a result that people get as `text` and not as the rows of its CSV.
+    pub fn emit_with(
+        &self,
+        value: &impl Serialize,
+        csv: impl FnOnce() -> Table,
+        text: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        self.print(|out| match self.format {
+            Format::Table => text(out),
+            Format::Json => write_json(out, value),
+            Format::Csv => csv().write_csv(out),
+        })
+    }
+
+    /// One line on standard error, unless `--quiet`.
+    pub fn note(&self, message: impl Display) {
+        if !self.quiet {
+            say("", message);
+        }
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        if !self.quiet {
+            say("warning: ", message);
+        }
+    }
+
+    pub fn error(&self, message: impl Display) {
+        say("error: ", message);
+    }
+
+    /// A bar that counts bytes on a terminal, and vanishes when dropped.
+    pub fn progress(&self) -> ProgressBar {
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        if let Ok(style) = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, ETA {eta}")
+        {
+            bar.set_style(style);
+        }
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        bar.with_finish(ProgressFinish::AndClear)
+    }
+}
+
+fn say(label: &str, message: impl Display) {
+    // With standard error closed there is nobody left to tell.
+    let _ = io::stderr().write_all(format!("{label}{}\n", printable(&message.to_string())).as_bytes());
+}

@@ -1,0 +1,55 @@
+//! `smtidx hash`
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::options::Budget;
+use super::{Context, Outcome};
+use crate::normal::Method;
+use crate::report::{Table, printable};
+use crate::source::{path_text, with_script};
+
+/// Print the hash of each file's normal form; needs no index
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  smtidx hash a.smt2 b.smt2.zst")]
+pub struct Args {
+    /// Scripts, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The normal form
+    #[arg(long, value_enum, default_value_t = Method::Equisat)]
+    method: Method,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+#[derive(Serialize)]
+struct Hashed {
+    file: String,
+    hash: String,
+    exact: bool,
+}
+
+pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
+    let results = args.files.par_iter().map_init(
+        || args.budget.normalizer(args.method),
+        |normalizer, path| {
+            let form = with_script(path, |text| normalizer.normalize(text));
+            form.map(|form| Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
+        },
+    );
+    let results: Vec<_> = results.collect();
+    let hashed: Vec<Hashed> =
+        results.into_iter().filter_map(|result| result.map_err(|error| context.error(error)).ok()).collect();
+    for row in hashed.iter().filter(|row| !row.exact) {
+        args.budget.warn_inexact(&row.file, args.method, context);
+    }
+    context.emit_with(
+        &hashed,
+        || Table::of(&["file", "hash", "exact"], &hashed),
+        |out| hashed.iter().try_for_each(|row| writeln!(out, "{}  {}", row.hash, printable(&row.file))),
+    )?;
+    Ok(Outcome::of(hashed.len() < args.files.len(), false))
+}

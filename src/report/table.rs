@@ -1,0 +1,113 @@
+//! Rows of text, written aligned for people or as CSV.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::Value;
+use tabled::builder::Builder;
+use tabled::settings::object::Columns;
+use tabled::settings::{Alignment, Padding, Style};
+
+use super::printable;
+
+/// Cells hold users' text as it is; each writer escapes for its own medium.
+pub struct Table {
+    columns: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(columns: &[&str]) -> Table {
+        Table { columns: columns.iter().map(|&name| name.to_owned()).collect(), rows: Vec::new() }
+    }
+
+    /// One row for each record, from the JSON keys that `columns` names.
+    pub fn of<T: Serialize>(columns: &[&str], records: impl IntoIterator<Item = T>) -> Table {
+        let mut table = Table::new(columns);
+        for record in records {
+            let record = serde_json::to_value(record).unwrap_or_default();
+            table.push(columns.iter().map(|&key| cell(&record[key])));
+        }
+        table
+    }
+
+    pub fn push<T: ToString>(&mut self, row: impl IntoIterator<Item = T>) {
+        self.rows.push(row.into_iter().map(|cell| cell.to_string()).collect());
+    }
+
+    /// Writes aligned columns, with figures to the right. A table without rows writes nothing.
+    pub fn write_aligned(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.rows.is_empty() {
+            return Ok(());
+        }
+        let mut builder = Builder::with_capacity(self.rows.len() + 1, self.columns.len());
+        for row in std::iter::once(&self.columns).chain(&self.rows) {
+            builder.push_record(row.iter().map(|cell| printable(cell)));
+        }
+        let mut table = builder.build();
+        table.with(Style::empty()).with(Padding::new(0, 2, 0, 0));
+        for column in 0..self.columns.len() {
+            let mut cells = self.rows.iter().filter_map(|row| row.get(column));
+            if cells.all(|cell| cell.is_empty() || is_figure(cell.trim_end_matches('%'))) {
+                table.modify(Columns::one(column), Alignment::right());
+            }
+        }
+        table.to_string().lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+    }
+
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in std::iter::once(&self.columns).chain(&self.rows) {
+            writer.write_record(row.iter().map(|cell| inert(cell).into_owned()))?;
+        }
+        out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
+    }
+}
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
+        other => other.to_string(),
+    }
+}
+
+fn is_figure(cell: &str) -> bool {
+    cell.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte)) && cell.parse::<f64>().is_ok()
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+fn inert(cell: &str) -> Cow<'_, str> {
+    let runs = cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
+    if runs && cell != "-" && !is_figure(cell) { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(table: &Table, write: fn(&Table, &mut dyn Write) -> io::Result<()>) -> String {
+        let mut out = Vec::new();
+        write(table, &mut out).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn csv_cells_are_never_formulas() {
+        let mut table = Table::new(&["cell"]);
+        for cell in ["=1+1", " @SUM(A1)", "-2+3", "+x", "-2.5", "a,\"b\""] {
+            table.push([cell]);
+        }
+        assert_eq!(written(&table, Table::write_csv), "cell\n'=1+1\n' @SUM(A1)\n'-2+3\n'+x\n-2.5\n\"a,\"\"b\"\"\"\n");
+    }
+
+    #[test]
+    fn figures_align_right_and_text_left() {
+        let mut table = Table::new(&["name", "count"]);
+        table.push(["a\nb", "7"]);
+        table.push(["longer", "12"]);
+        assert_eq!(written(&table, Table::write_aligned), "name    count\na\\nb        7\nlonger     12\n");
+    }
+}

@@ -1,0 +1,49 @@
+//! How much memory a script needs, and how much there is.
+
+use std::io::{self, Read};
+use std::sync::LazyLock;
+
+use indicatif::HumanBytes;
+use rustix::process::{Resource, getrlimit};
+
+use crate::limits::FILE_BYTES;
+
+/// What `ulimit -v` allows.
+static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(|| getrlimit(Resource::As).current);
+
+/// Refuses a script that is over the limit, or that would end the process by a failed allocation.
+pub fn check_size(size: u64) -> io::Result<()> {
+    const LEAST_BYTES_PER_BYTE: u64 = 4;
+    if size > FILE_BYTES {
+        let message = format!("the script is larger than the limit of {}", HumanBytes(FILE_BYTES));
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+    }
+    match *ADDRESS_SPACE {
+        Some(space) if size > space / LEAST_BYTES_PER_BYTE => {
+            let message = format!("the script is too large for the memory limit of {} (ulimit -v)", HumanBytes(space));
+            Err(io::Error::new(io::ErrorKind::OutOfMemory, message))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// An empty buffer for a script of `size` bytes.
+pub fn reserve(size: u64) -> io::Result<Vec<u8>> {
+    check_size(size)?;
+    let mut buffer = Vec::new();
+    buffer.try_reserve_exact(size as usize + 1)?;
+    Ok(buffer)
+}
+
+/// Reads all of `input`, which is expected to hold `size` bytes but is not trusted to.
+pub fn read_bounded(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = reserve(size)?;
+    // Asking for one byte more finds the end without growing the buffer.
+    let mut step = size + 1;
+    while input.by_ref().take(step).read_to_end(&mut bytes)? as u64 == step {
+        check_size(bytes.len() as u64)?;
+        step = 1 << 20;
+        bytes.try_reserve(step as usize)?;
+    }
+    Ok(bytes)
+}

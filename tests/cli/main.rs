@@ -1,0 +1,4 @@
+//! Tests that run the `smtidx` binary as a user would, each in a folder of its own.
+
+mod hash;
+mod sandbox;
