@@ -3,6 +3,15 @@
 /// Bytes of one script after decompression. Offsets into a script are `u32`.
 pub const FILE_BYTES: u64 = 2 << 30;
 
+/// Bytes of a tar member that is passed over; the stream has to be decompressed to get beyond it.
+pub const SKIPPED_MEMBER_BYTES: u64 = 32 << 30;
+
+/// Bytes between two members of a tar archive, long names included.
+pub const TAR_HEADER_BYTES: u64 = 1 << 20;
+
+/// Tar archives inside an archive.
+pub const ARCHIVE_NESTING: usize = 2;
+
 /// Open parentheses in one term or sort.
 pub const NESTING: usize = 10_000_000;
 

@@ -2,6 +2,7 @@
 
 use super::Context;
 use crate::normal::{DEFAULT_BUDGET, Method, Normalizer};
+use crate::source::{Loading, Selection};
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Budget {
@@ -22,5 +23,58 @@ impl Budget {
             context
                 .warn(format_args!("{file}: inexact form, which may miss a duplicate; raise --budget above {steps}"));
         }
+    }
+}
+
+/// The flags of a command that reads folders and archives.
+#[derive(clap::Args)]
+pub struct Sources {
+    /// Read only the files, or the folders, that match; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    include: Vec<String>,
+    /// Leave out the files, or the folders, that match; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+    /// Memory for the scripts in work, such as 500M or 4G [default: half of what there is]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+}
+
+impl Sources {
+    /// It holds a progress bar: drop it before printing.
+    pub fn loading(&self, context: &Context) -> anyhow::Result<Loading> {
+        let defaults = Loading::default();
+        Ok(Loading {
+            selection: Selection::new(&self.include, &self.exclude)?,
+            memory: self.memory.unwrap_or(defaults.memory),
+            progress: context.progress(),
+            ..defaults
+        })
+    }
+}
+
+/// A number without a unit counts megabytes, as in Slurm's `--mem`.
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(shift).map(|(number, shift)| number * (1u64 << shift) as f64);
+    bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64).ok_or("expected a size such as 500M or 4G")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_take_units() {
+        assert_eq!(["64", "1.5G", "2 KiB", "7b"].map(parse_size), [Ok(64 << 20), Ok(3 << 29), Ok(2048), Ok(7)]);
+        assert!(["", "0", "-1G", "4X", "inf"].into_iter().all(|text| parse_size(text).is_err()));
     }
 }

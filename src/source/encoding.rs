@@ -3,6 +3,7 @@
 use crate::syntax::{Fault, ScriptError};
 
 pub const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/";
+pub const LFS_ADVICE: &str = "this is a Git LFS pointer, not the file itself; run `git lfs pull`";
 
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
@@ -50,7 +51,7 @@ fn impostor(text: &[u8]) -> Option<&'static str> {
     let start = text.trim_ascii_start();
     let starts_with = |tag: &[u8]| start.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag));
     if text.starts_with(LFS_POINTER) {
-        Some("this is a Git LFS pointer, not the benchmark; run `git lfs pull`")
+        Some(LFS_ADVICE)
     } else if text.starts_with(b"PK\x03\x04") || text.get(257..263).is_some_and(|tag| tag == b"ustar\0") {
         Some("this is an archive, not a script")
     } else if starts_with(b"<!doctype html") || starts_with(b"<html") {

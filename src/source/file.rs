@@ -4,15 +4,25 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+use indicatif::ProgressBar;
+
+use super::archive::read_members;
 use super::compression::unpack;
 use super::encoding::decode;
 use super::error::{FileError, describe};
 use super::memory::read_bounded;
+use super::select::is_archive;
 use crate::syntax::ScriptError;
 
 /// The script in a file, or on standard input for `-`, decompressed and decoded.
+///
+/// The path may lead into an archive, as the paths that an index prints do.
 pub fn read_script(path: &Path) -> Result<Vec<u8>, FileError> {
-    let raw = read_raw(path, None).and_then(|raw| unpack(raw, |_| ()));
+    let raw = match read_raw(path, None) {
+        Err(error) if error.kind() == io::ErrorKind::NotADirectory => read_member(path),
+        raw => raw,
+    };
+    let raw = raw.and_then(|raw| unpack(raw, |_| ()));
     raw.map_err(|error| describe(path, &error)).and_then(decode).map_err(|error| FileError::new(path, error))
 }
 
@@ -33,4 +43,19 @@ pub fn read_raw(path: &Path, size: Option<u64>) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = size.map_or_else(|| file.metadata().map(|metadata| metadata.len()), Ok)?;
     read_bounded(file, size)
+}
+
+fn read_member(path: &Path) -> io::Result<Vec<u8>> {
+    let archive = path.ancestors().find(|above| is_archive(above) && above.is_file()).ok_or(io::ErrorKind::NotFound)?;
+    let mut found = None;
+    let scanned = read_members(
+        archive,
+        &ProgressBar::hidden(),
+        |name| archive.join(name) == path,
+        |_, content| {
+            found = Some(content.and_then(|(size, reader)| read_bounded(reader, size)));
+            Err(io::Error::other("the rest is not needed"))
+        },
+    );
+    found.unwrap_or_else(|| scanned.and(Err(io::ErrorKind::NotFound.into())))
 }

@@ -1,6 +1,8 @@
 //! How much memory a script needs, and how much there is.
 
+use std::fs;
 use std::io::{self, Read};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use indicatif::HumanBytes;
@@ -10,6 +12,26 @@ use crate::limits::FILE_BYTES;
 
 /// What `ulimit -v` allows.
 static ADDRESS_SPACE: LazyLock<Option<u64>> = LazyLock::new(|| getrlimit(Resource::As).current);
+
+/// An estimate of the memory that normalizing a script of `size` bytes takes.
+pub fn working_memory(size: u64) -> u64 {
+    size * 8 + 4096
+}
+
+/// Half of what the machine, the control group (as in a container or a Slurm job) and `ulimit -v` allow.
+pub fn default_memory() -> u64 {
+    const UNKNOWN_MACHINE: u64 = 8 << 30;
+    let machine = number_in("/proc/meminfo".as_ref()).map_or(UNKNOWN_MACHINE, |kilobytes| kilobytes << 10);
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let group = groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default();
+    let group = Path::new("/sys/fs/cgroup").join(group);
+    let limits = group.ancestors().filter_map(|group| number_in(&group.join("memory.max")));
+    limits.chain(*ADDRESS_SPACE).fold(machine, u64::min) / 2
+}
+
+fn number_in(path: &Path) -> Option<u64> {
+    fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse().ok())
+}
 
 /// Refuses a script that is over the limit, or that would end the process by a failed allocation.
 pub fn check_size(size: u64) -> io::Result<()> {

@@ -1,11 +1,20 @@
 //! From paths to the bytes of scripts: folders, archives, compression and encodings.
 
+mod archive;
 mod compression;
 mod encoding;
 mod error;
 mod file;
+mod load;
 mod memory;
+mod select;
+mod visit;
+mod walk;
 
 pub use encoding::{Encoding, decode};
-pub use error::{FileError, path_text};
-pub use file::{read_script, with_script};
+pub use error::{FileError, describe, path_text};
+pub use file::{is_stdin, read_script, with_script};
+pub use load::{Loaded, Loading, Worker, load};
+pub use select::{Selection, Shard};
+pub use visit::{Visited, visit};
+pub use walk::{Entry, Kind, walk};
