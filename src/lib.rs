@@ -4,6 +4,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod curate;
 mod graph;
 mod limits;
 mod normal;

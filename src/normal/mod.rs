@@ -1,10 +1,12 @@
 //! Normal forms: from a script's DAG to the one text that stands for it.
 
 mod form;
+mod sketch;
 
 use std::fmt;
 
 pub use form::{FORM_VERSION, Form, FormHash};
+pub use sketch::{SLOTS, Sketch};
 
 use crate::syntax::ScriptError;
 use crate::term::{Pool, Reading, read};

@@ -1,0 +1,65 @@
+//! A script's local structure in 256 bytes, from which similarity is estimated.
+//!
+//! Each distinct subterm is cut off [`DEPTH`] levels below its top and stripped of the user's
+//! names. The sketch is a one-permutation MinHash of the multiset of these fragments.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Id, mix};
+use crate::term::Pool;
+
+pub const SLOTS: usize = 256;
+
+/// A changed constant shows in the fragments of the terms at most this far above it.
+const DEPTH: u32 = 2;
+
+/// A node's word has a 16-bit lane for each depth, the shallowest lowest.
+const LANE: u32 = 16;
+
+/// For each slot, a byte of the least fragment hash that fell into it, or 0 if none did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sketch(pub [u8; SLOTS]);
+
+impl Sketch {
+    /// `live` is ascending and closed under children, and `colour` must not look at names.
+    pub fn of(pool: &Pool, live: &[Id], colour: impl Fn(Id) -> u64) -> Sketch {
+        let mut words = vec![0u64; pool.len()];
+        let mut counts = FxHashMap::with_capacity_and_hasher(live.len().min(1 << 10), Default::default());
+        let mut least = [u64::MAX; SLOTS];
+        for &node in live {
+            let (fixed, free) = pool.dag.split_children(node);
+            let add = |sum: u64, child: &Id| sum.wrapping_add(words[child.index()]);
+            let sequence = fixed.iter().fold(0, |sum, child| add(sum, child).wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
+            let word = stir(free.iter().fold(sequence, add) << LANE ^ colour(node));
+            words[node.index()] = word;
+            let fragment = word << (64 - LANE * (DEPTH + 1));
+            // Numbering a fragment's occurrences turns the multiset into a set.
+            let count: &mut u32 = counts.entry(fragment).or_default();
+            *count += 1;
+            let hash = mix(fragment.wrapping_add(u64::from(*count)));
+            let slot = &mut least[hash as usize % SLOTS];
+            *slot = hash.min(*slot);
+        }
+        Sketch(least.map(|hash| if hash == u64::MAX { 0 } else { 1 + ((hash >> 8) % 255) as u8 }))
+    }
+
+    /// The estimated share of fragments that both scripts have, of those that either has.
+    #[inline]
+    pub fn similarity(&self, other: &Sketch) -> f64 {
+        let (mut different, mut used) = (0u16, 0u16);
+        // Counting in bytes lets the compiler compare 16 slots at once.
+        for (own, others) in self.0.chunks(SLOTS / 2).zip(other.0.chunks(SLOTS / 2)) {
+            let slots = || own.iter().zip(others);
+            different += u16::from(slots().fold(0u8, |count, (a, b)| count.wrapping_add(u8::from(a != b))));
+            used += u16::from(slots().fold(0u8, |count, (a, b)| count.wrapping_add(u8::from(a | b != 0))));
+        }
+        if used == 0 { 1.0 } else { f64::from(used - different) / f64::from(used) }
+    }
+}
+
+/// Mixes a word so that each lane depends only on itself and on lower ones, as products and sums do.
+#[inline]
+fn stir(word: u64) -> u64 {
+    let fold = |word: u64| word ^ (word >> 8 & 0x00ff_00ff_00ff_00ff);
+    fold(fold(word.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_mul(0xd6e8_feb8_6659_fd93))
+}
