@@ -27,9 +27,6 @@ pub const PUSH_LEVELS: u32 = 1_000_000;
 /// Sorts that instantiating `define-sort` parameters may visit; the growth can be exponential.
 pub const SORT_EXPANSION: usize = 20_000_000;
 
-/// Triggers inside triggers.
-pub const TRIGGER_NESTING: usize = 16;
-
 /// Bytes that a form may take for a script of the given size.
 pub fn form_bytes(script_bytes: usize) -> usize {
     script_bytes.saturating_mul(64).saturating_add(64 << 20)

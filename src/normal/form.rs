@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::term::{Status, StatusSite};
+use crate::term::{Script, Status, StatusSite};
 
 /// Changes whenever some script gets a different form, so that stored forms can be renewed.
 pub const FORM_VERSION: u32 = 1;
@@ -20,6 +20,11 @@ pub struct Form {
 }
 
 impl Form {
+    pub(crate) fn of(script: Script, text: Vec<u8>) -> Form {
+        let Script { logic, headers, statuses, status_sites, .. } = script;
+        Form { text, logic, headers, statuses, status_sites, ..Form::default() }
+    }
+
     /// The form: an SMT-LIB script with one command a line.
     pub fn text(&self) -> &[u8] {
         &self.text

@@ -1,6 +1,10 @@
 //! Normal forms: from a script's DAG to the one text that stands for it.
 
+mod alpha;
+pub(crate) mod exact;
 mod form;
+pub(crate) mod outline;
+pub(crate) mod print;
 mod sketch;
 
 use std::fmt;
@@ -8,11 +12,17 @@ use std::fmt;
 pub use form::{FORM_VERSION, Form, FormHash};
 pub use sketch::{SLOTS, Sketch};
 
-use crate::syntax::ScriptError;
+use self::outline::Keep;
+use self::print::{Naming, print_outline};
+use crate::graph::Budget;
+use crate::syntax::{Parsed, ScriptError};
 use crate::term::{Pool, Reading, read};
 
 /// Search steps that one script gets unless told otherwise.
 pub const DEFAULT_BUDGET: u64 = 500_000_000;
+
+/// Past this many bytes, freeing the reader's tables early is worth more than reusing them.
+const LARGE_SCRIPT: usize = 16 << 20;
 
 /// A kind of normal form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
@@ -74,15 +84,22 @@ impl Normalizer {
 
     /// The form of one SMT-LIB script, given in UTF-8 or any other encoding that extends ASCII.
     pub fn normalize(&mut self, text: &[u8]) -> Result<Form, ScriptError> {
-        let script = read(text, Reading::Equisat, &mut self.pool).map_err(|fault| fault.locate(text))?;
-        Ok(Form {
-            text: text.to_vec(),
-            exact: false,
-            logic: script.logic,
-            headers: script.headers,
-            statuses: script.statuses,
-            status_sites: script.status_sites,
-            names: Vec::new(),
-        })
+        let form = match self.method {
+            Method::Canonical => self.exact_form(text, Reading::Canonical, Keep::Everything),
+            _ => self.exact_form(text, Reading::Equisat, Keep::Problem),
+        };
+        form.map_err(|fault| fault.locate(text))
+    }
+
+    fn exact_form(&mut self, text: &[u8], reading: Reading, keep: Keep) -> Parsed<Form> {
+        let pool = &mut self.pool;
+        let mut script = read(text, reading, pool)?;
+        if text.len() > LARGE_SCRIPT {
+            pool.release_tables();
+        }
+        let mut budget = Budget::new(self.budget);
+        let arranged = exact::arrange(pool, &mut script, keep, &mut budget);
+        let printed = print_outline(pool, &script, &arranged, Naming::Generated, text.len(), self.wants_names)?;
+        Ok(Form { exact: budget.is_exact(), names: printed.names, ..Form::of(script, printed.text) })
     }
 }

@@ -3,6 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::slots::Slots;
+use crate::graph::combine;
 use crate::syntax::Word;
 
 /// A piece of text in one [`Atoms`]. Ids follow the input's order, so no form may depend on them.
@@ -93,6 +94,30 @@ impl Atoms {
         let atom = &self.atoms[id.index()];
         let length = atom.length as usize;
         if length <= 16 { &atom.prefix[..length] } else { &self.long_texts[atom.start..atom.start + length] }
+    }
+
+    #[inline]
+    pub fn length(&self, id: AtomId) -> u32 {
+        self.atoms[id.index()].length
+    }
+
+    /// The text in the low bytes of a word, if it fits.
+    #[inline]
+    pub fn packed(&self, id: AtomId) -> Option<u64> {
+        let atom = &self.atoms[id.index()];
+        (atom.length <= 8).then_some(u128::from_le_bytes(atom.prefix) as u64)
+    }
+
+    /// A hash of the text alone. Forms depend on it.
+    #[inline]
+    pub fn hash(&self, id: AtomId) -> u64 {
+        let atom = &self.atoms[id.index()];
+        let prefix = u128::from_le_bytes(atom.prefix);
+        match atom.length {
+            ..=8 => prefix as u64,
+            9..=16 => combine(prefix as u64, (prefix >> 64) as u64),
+            _ => xxh3_64(self.text(id)),
+        }
     }
 
     /// Appends the text. A short one is copied as a fixed block, which needs no call.

@@ -10,6 +10,9 @@ use crate::graph::Id;
 pub struct Scopes(Vec<u32>);
 
 impl Scopes {
+    /// For a script without binders.
+    pub const NONE: Scopes = Scopes(Vec::new());
+
     pub fn of(pool: &Pool, live: &[Id]) -> Scopes {
         let first_variable = |&node: &Id| Some((*pool.children(node)[1..].iter().min()?, node));
         let mut binders: Vec<(Id, Id)> =

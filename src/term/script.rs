@@ -77,6 +77,24 @@ pub enum Action {
     Extension(Id),
 }
 
+impl Action {
+    pub fn node(self) -> Option<Id> {
+        use Action::*;
+        match self {
+            Declare(node)
+            | Datatypes(node)
+            | Recursive(node)
+            | Assert(node)
+            | Query(node)
+            | SetLogic(node)
+            | SetOption(node, _)
+            | Print(node)
+            | Extension(node) => Some(node),
+            Push(_) | Pop(_) | Reset | ResetAssertions(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Command {
     pub action: Action,

@@ -1,0 +1,113 @@
+//! Which terms get a name, so that a form stays linear in the size of the DAG.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::Id;
+use crate::normal::outline::{Outline, Step};
+use crate::term::{Action, BuiltinSort, Kind, Pool, Scopes, Sorts};
+
+/// A term of about so many bytes is cheaper to repeat than to bind with `let`.
+const LIGHT: u16 = 40;
+
+/// Past this many bytes, a term that several commands share, or a sort, is defined once.
+const BULKY: u16 = 512;
+
+/// About how many bytes each node takes when it is written out in full.
+#[derive(Default)]
+pub struct Weights(Vec<u16>);
+
+impl Weights {
+    pub fn of(pool: &Pool, live: &[Id]) -> Weights {
+        const NAME: u32 = 4;
+        let mut weights = vec![0u16; pool.len()];
+        for &node in live {
+            let head = pool.head(node);
+            let own = match head.kind {
+                // A label may be defined only once, so whatever holds it is never repeated.
+                Kind::Label => u32::from(LIGHT),
+                kind if kind.is_symbol() => {
+                    weights[node.index()] = NAME as u16;
+                    continue;
+                }
+                kind if kind.has_text() => pool.atoms.length(head.atom()).min(u16::MAX.into()) + 1,
+                _ => NAME,
+            };
+            let add = |sum: u32, child: &Id| sum.saturating_add(weights[child.index()].into());
+            weights[node.index()] = pool.children(node).iter().fold(own, add).min(u16::MAX.into()) as u16;
+        }
+        Weights(weights)
+    }
+
+    #[inline]
+    pub fn is_heavy(&self, node: Id) -> bool {
+        self.0.get(node.index()).is_some_and(|&weight| weight > LIGHT)
+    }
+
+    pub fn is_bulky(&self, node: Id) -> bool {
+        self.0.get(node.index()).is_some_and(|&weight| weight > BULKY)
+    }
+}
+
+/// Whether a node of this kind is a term that a name can stand for.
+#[inline]
+pub fn can_be_named(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Literal | Operator | Apply | Forall | Exists | Lambda | Match | Annotated | Label)
+}
+
+/// The terms to write as `define-fun`, with their sorts: bulky ones that several commands share,
+/// and assumptions that are not literals. Only `equisat` may, as it reads them back inlined.
+pub fn hoisted_terms(
+    pool: &mut Pool,
+    outline: &Outline,
+    live: &[Id],
+    scopes: &Scopes,
+    weights: &Weights,
+) -> FxHashMap<Id, Id> {
+    const NOBODY: Id = Id::NONE;
+    const SEVERAL: Id = Id(u32::MAX - 1);
+    let mut sorts = Sorts::default();
+    let mut hoisted = FxHashMap::default();
+    for step in &outline.steps {
+        if let Step::Command(Action::Query(query)) = *step
+            && let &[list] = pool.children(query)
+        {
+            for assumption in pool.children(list).to_vec() {
+                if !is_literal(pool, assumption) && can_be_named(pool.kind(assumption)) {
+                    hoisted.insert(assumption, sorts.builtin(pool, BuiltinSort::Bool));
+                }
+            }
+        }
+    }
+    let is_command =
+        |pool: &Pool, node: Id| matches!(pool.kind(node), Kind::Group | Kind::Body) && node != outline.root;
+    let commands = live.iter().filter(|&&node| is_command(pool, node) && weights.is_bulky(node));
+    if commands.count() + hoisted.len() < 2 {
+        return hoisted;
+    }
+    // The command that will hold each bulky node's text.
+    let mut owners = vec![NOBODY; pool.len()];
+    for &node in live.iter().rev().filter(|&&node| weights.is_bulky(node)) {
+        if owners[node.index()] == SEVERAL
+            && can_be_named(pool.kind(node))
+            && scopes.of_node(node) == 0
+            && let Some(sort) = sorts.of(pool, node)
+        {
+            hoisted.insert(node, sort);
+        }
+        let starts_command = is_command(pool, node) || hoisted.contains_key(&node);
+        let owner = if starts_command { node } else { owners[node.index()] };
+        for child in pool.children(node).iter().filter(|_| owner != NOBODY) {
+            let known = &mut owners[child.index()];
+            *known = if *known == NOBODY || *known == owner { owner } else { SEVERAL };
+        }
+    }
+    hoisted
+}
+
+fn is_literal(pool: &Pool, term: Id) -> bool {
+    match *pool.children(term) {
+        [atom] if pool.kind(term) == Kind::Operator && pool.text(term) == b"not" => pool.kind(atom).is_symbol(),
+        _ => pool.kind(term).is_symbol(),
+    }
+}
