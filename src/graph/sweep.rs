@@ -176,13 +176,12 @@ impl Sweeper<'_> {
         for (rank, vertex) in search::canonical_order(&graph, &colours, budget).into_iter().enumerate() {
             ranks[vertex as usize] = rank as u64;
         }
-        let mut tied = self.tied.iter().peekable();
         for (node, rank) in nodes.into_iter().zip(ranks) {
-            if tied.next_if_eq(&&node).is_some() {
-                self.keys[node.index()] = combine(self.keys[node.index()], rank);
-            }
+            self.contexts[node.index()] = combine(self.contexts[node.index()], rank);
         }
-        self.tied.clear();
+        for symbol in self.tied.drain(..) {
+            self.keys[symbol.index()] = self.contexts[symbol.index()];
+        }
         self.sweep_up();
     }
 }
