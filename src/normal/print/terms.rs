@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Printer;
 use super::names::{BINDING, Naming, VARIABLE};
+use super::sharing::can_be_named;
 use crate::graph::Id;
 use crate::term::Kind;
 
@@ -58,7 +59,7 @@ impl<'a> Printer<'a> {
                 self.tasks.push(Task::Conjuncts(rest));
                 self.node(*first);
             }
-            Task::Region(root) if !self.weights.is_heavy(root) || self.is_hoisted(root) => self.node(root),
+            Task::Region(root) if !self.may_need_bindings(root) => self.node(root),
             Task::Region(root) => {
                 self.open_region(root);
                 self.scope(root, 0);
@@ -74,6 +75,10 @@ impl<'a> Printer<'a> {
             Task::Case(constructor, case) => self.case(constructor, case),
             Task::Attribute(attribute) => self.attribute(attribute),
         }
+    }
+
+    fn may_need_bindings(&self, root: Id) -> bool {
+        self.weights.is_heavy(root) && can_be_named(self.pool.kind(root)) && !self.is_hoisted(root)
     }
 
     /// Finds the bindings below `root`. They hold until the tasks pushed after this call are done.
@@ -196,7 +201,7 @@ impl<'a> Printer<'a> {
                 }
                 self.tasks.push(Task::Text(")"));
                 for (place, &item) in children.iter().enumerate().rev() {
-                    self.tasks.push(if self.pool.kind(item).is_sort() { Task::Node(item) } else { Task::Region(item) });
+                    self.tasks.push(Task::Region(item));
                     self.tasks.extend((place > 0 || head.kind == Kind::Command).then_some(Task::Text(" ")));
                 }
             }

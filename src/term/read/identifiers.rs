@@ -147,7 +147,11 @@ impl Reader<'_> {
             let names_sort =
                 meaning.sort_binding == Binding::Bound && (name == b"fmf.card" || meaning.binding == Binding::Free);
             let part = match meaning.binding {
-                _ if names_sort => self.sort_named(atom, meaning, 0, offset)?,
+                _ if names_sort => Some(self.sort_named(atom, meaning, 0, offset)?)
+                    .filter(|&sort| self.pool.kind(sort).is_symbol())
+                    .ok_or_else(|| {
+                        Fault::new(offset, "an index that stands for a compound or theory sort is not supported")
+                    })?,
                 Binding::Free => self.raw(&self.pool.atoms.text(atom).to_vec()),
                 _ if name == b"is" => self.constructor_among(meaning).ok_or_else(|| self.ambiguous(atom, offset))?,
                 _ => match self.functions_named(atom, meaning)[..] {
