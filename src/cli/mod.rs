@@ -1,6 +1,7 @@
 //! The command line: one file a command, each with its `Args` and a `run`.
 
 mod context;
+mod explain;
 mod hash;
 mod manual;
 mod options;
@@ -32,6 +33,7 @@ Exit status: 0 for yes or done, 1 for a negative answer, 2 for an error.";
 #[derive(Subcommand)]
 enum Command {
     Hash(hash::Args),
+    Explain(explain::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -40,6 +42,7 @@ impl Command {
     fn run(self, context: &Context) -> anyhow::Result<Outcome> {
         match self {
             Command::Hash(args) => hash::run(args, context),
+            Command::Explain(args) => explain::run(args, context),
             Command::Completions(args) => manual::completions(args, context),
             Command::Man(args) => manual::man(args, context),
         }

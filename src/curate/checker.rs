@@ -20,6 +20,8 @@ pub struct Witness {
 /// Why a witness does not hold. Queries count from 1.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refutation {
+    #[error("a script cannot be read")]
+    Unreadable,
     #[error("the renaming is not one-to-one")]
     NotInjective,
     #[error("`{0}` and `{1}` are declared or defined differently")]
@@ -53,7 +55,9 @@ pub fn check(problems: [&Problem; 2], witness: &Witness) -> Result<(), Refutatio
     let [mut a, mut b] = [0, 1].map(|side| Replay::new(problems[side], &terms[side], 1 << side));
     for query in 1.. {
         match (a.next_query(&table, &mut balance), b.next_query(&table, &mut balance)) {
-            (None, None) => break,
+            // Without a query there is still the problem that a user would ask about.
+            (None, None) if query > 1 || balance.one_sided == 0 => break,
+            (None, None) => return Err(Refutation::Assertions(query)),
             (None, _) | (_, None) => return Err(Refutation::QueryCount),
             _ if balance.one_sided > 0 => return Err(Refutation::Assertions(query)),
             (first, second) if first != second => return Err(Refutation::Query(query)),
@@ -321,6 +325,7 @@ mod tests {
                 "(assert false) (check-sat) (check-sat)",
                 Err(Refutation::Assertions(2)),
             ),
+            ("(assert false)", "(assert true)", Err(Refutation::Assertions(1))),
             ("(check-sat) (check-sat)", "(check-sat)", Err(Refutation::QueryCount)),
             ("(check-sat-assuming (false))", "(check-sat)", Err(Refutation::Query(1))),
             ("(set-option :encoding ascii) (check-sat)", "(check-sat)", Err(Refutation::Query(1))),

@@ -6,3 +6,8 @@ pub mod edit;
 pub mod near;
 pub mod patch;
 mod problem;
+mod witness;
+
+pub use difference::{Extra, Pairing, extras};
+pub use problem::Problem;
+pub use witness::verified_renaming;

@@ -12,13 +12,21 @@ use crate::graph::{Budget, Dag, Id, combine, hash_node, label, mix};
 use crate::term::{Action, Head, Kind, Pool, Scopes, Script};
 
 /// Merges equal binders below the `live` nodes, and everything above them that becomes equal.
-pub fn merge_binders(pool: &mut Pool, script: &mut Script, live: &[Id], scopes: &Scopes, budget: &mut Budget) {
+/// Returns each variable that was merged away with the one that took its place, oldest first.
+pub fn merge_binders(
+    pool: &mut Pool,
+    script: &mut Script,
+    live: &[Id],
+    scopes: &Scopes,
+    budget: &mut Budget,
+) -> Vec<(Id, Id)> {
     let mut merger = Merger {
         scopes,
         budget,
         lookalikes: FxHashMap::default(),
         listings: FxHashMap::default(),
         places: FxHashMap::default(),
+        merged: Vec::new(),
     };
     let mut hashes = vec![0u64; pool.len()];
     // `Id::NONE` marks a node with no binder in it, which the reader has already made unique.
@@ -52,6 +60,7 @@ pub fn merge_binders(pool: &mut Pool, script: &mut Script, live: &[Id], scopes: 
             *term = replacements[term.index()].some().unwrap_or(*term);
         }
     }
+    merger.merged
 }
 
 fn nameless(head: Head) -> u64 {
@@ -63,8 +72,9 @@ struct Merger<'a> {
     budget: &'a mut Budget,
     /// The first binder with each hash, until a second one makes its listing necessary.
     lookalikes: FxHashMap<u64, Option<Id>>,
-    listings: FxHashMap<Vec<u64>, Id>,
+    listings: FxHashMap<Vec<u64>, (Id, Vec<Id>)>,
     places: FxHashMap<Id, Id>,
+    merged: Vec<(Id, Id)>,
 }
 
 impl Merger<'_> {
@@ -77,19 +87,25 @@ impl Merger<'_> {
             Entry::Occupied(mut entry) => entry.insert(None),
         };
         if let Some(first) = first {
-            let listing = self.listing(pool, first);
-            self.listings.insert(listing, first);
+            let (listing, variables) = self.listing(pool, first);
+            self.listings.insert(listing, (first, variables));
         }
-        let listing = self.listing(pool, binder);
-        *self.listings.entry(listing).or_insert(binder)
+        let (listing, variables) = self.listing(pool, binder);
+        match self.listings.entry(listing) {
+            Entry::Vacant(entry) => entry.insert((binder, variables)).0,
+            Entry::Occupied(entry) => {
+                self.merged.extend(variables.into_iter().zip(entry.get().1.iter().copied()));
+                entry.get().0
+            }
+        }
     }
 
     /// The part of the DAG that depends on the binder's variables, written out so that two
-    /// binders have the same listing only if they are the same term.
-    fn listing(&mut self, pool: &Pool, binder: Id) -> Vec<u64> {
-        let (mut dag, colours, variables) = self.own_subgraph(pool, binder);
+    /// binders have the same listing only if they are the same term; and the variables in that order.
+    fn listing(&mut self, pool: &Pool, binder: Id) -> (Vec<u64>, Vec<Id>) {
+        let (mut dag, colours, variables, members) = self.own_subgraph(pool, binder);
         let nodes: Vec<Id> = (0..dag.len() as u32).map(Id).collect();
-        let keys = label(&dag, &nodes, variables, |node| mix(colours[node.index()]), self.budget).keys;
+        let keys = label(&dag, &nodes, variables.clone(), |node| mix(colours[node.index()]), self.budget).keys;
         let mut numbers = vec![None; dag.len()];
         let mut queue = vec![Id(dag.len() as u32 - 1)];
         let mut listing = Vec::with_capacity(dag.len() * 4);
@@ -105,12 +121,13 @@ impl Merger<'_> {
                 }));
             }
         }
-        listing
+        let listed = queue.iter().filter(|node| variables.binary_search(node).is_ok());
+        (listing, listed.map(|node| members[node.index()]).collect())
     }
 
-    /// Copies the subgraph out, with its colours and variables. Each term from outside becomes a
-    /// leaf with a colour of its own.
-    fn own_subgraph(&mut self, pool: &Pool, binder: Id) -> (Dag, Vec<u64>, Vec<Id>) {
+    /// Copies the subgraph out, with its colours, variables and originals. Each term from outside
+    /// becomes a leaf with a colour of its own.
+    fn own_subgraph(&mut self, pool: &Pool, binder: Id) -> (Dag, Vec<u64>, Vec<Id>, Vec<Id>) {
         const OUTSIDER: u64 = 1 << 63;
         let scopes = self.scopes;
         let opened = match pool.kind(binder) {
@@ -134,7 +151,7 @@ impl Merger<'_> {
         members.sort_unstable();
         let (mut dag, mut colours, mut variables) = (Dag::default(), Vec::with_capacity(members.len()), Vec::new());
         let mut children = Vec::new();
-        for node in members {
+        for &node in &members {
             children.clear();
             if is_own(node) {
                 children.extend(pool.children(node).iter().map(|child| self.places[child]));
@@ -143,6 +160,6 @@ impl Merger<'_> {
             colours.push(if is_own(node) { nameless(pool.head(node)) } else { OUTSIDER | u64::from(node.0) });
             self.places.insert(node, dag.push(pool.dag.order(node), &children));
         }
-        (dag, colours, variables)
+        (dag, colours, variables, members)
     }
 }

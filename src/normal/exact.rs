@@ -11,18 +11,20 @@ pub struct Arranged {
     /// The nodes that the outline reaches, ascending.
     pub live: Vec<Id>,
     pub scopes: Scopes,
+    /// Each variable that was merged away with the one that took its place, oldest first.
+    pub merged_variables: Vec<(Id, Id)>,
 }
 
 /// Orders the free children of every node canonically, in the pool.
 pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
-    let mut scopes = Scopes::default();
+    let (mut scopes, mut merged_variables) = (Scopes::default(), Vec::new());
     if script.has_binders {
         let is_kept =
             |action: &Action| keep == Keep::Everything || !matches!(action, Action::Declare(_) | Action::Print(_));
         let kept = script.commands.iter().map(|command| command.action).filter(is_kept);
         let live = pool.reachable(kept.filter_map(Action::node));
         scopes = Scopes::of(pool, &live);
-        merge_binders(pool, script, &live, &scopes, budget);
+        merged_variables = merge_binders(pool, script, &live, &scopes, budget);
     }
     let outline = Outline::of(pool, script, keep);
     let live = pool.reachable([outline.root]);
@@ -34,7 +36,7 @@ pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Bu
     if keep == Keep::Everything && logics(pool, script).any(|logic| logic.difference) {
         move_constants_right(pool, &live);
     }
-    Arranged { outline, live, scopes }
+    Arranged { outline, live, scopes, merged_variables }
 }
 
 /// What a node is, apart from its children and its name.

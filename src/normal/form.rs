@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Sketch;
 use crate::term::{Script, Status, StatusSite};
 
 /// Changes whenever some script gets a different form, so that stored forms can be renewed.
@@ -17,6 +18,8 @@ pub struct Form {
     pub(crate) statuses: Vec<Status>,
     pub(crate) status_sites: Vec<StatusSite>,
     pub(crate) names: Vec<(String, String)>,
+    /// Empty unless the normalizer was asked for it.
+    pub(crate) sketch: Sketch,
 }
 
 impl Form {

@@ -63,13 +63,14 @@ pub struct Normalizer {
     method: Method,
     budget: u64,
     wants_names: bool,
+    wants_sketch: bool,
     pool: Pool,
 }
 
 impl Normalizer {
     /// A normalizer with the default search budget.
     pub fn new(method: Method) -> Normalizer {
-        Normalizer { method, budget: DEFAULT_BUDGET, wants_names: false, pool: Pool::default() }
+        Normalizer { method, budget: DEFAULT_BUDGET, wants_names: false, wants_sketch: false, pool: Pool::default() }
     }
 
     /// Sets the steps that the search may take on one script before the form becomes inexact.
@@ -82,13 +83,23 @@ impl Normalizer {
         Normalizer { wants_names: true, ..self }
     }
 
+    /// Makes each form carry a sketch. It is that of the equisat form, whatever the method.
+    pub(crate) fn with_sketch(self) -> Normalizer {
+        Normalizer { wants_sketch: true, ..self }
+    }
+
     /// The form of one SMT-LIB script, given in UTF-8 or any other encoding that extends ASCII.
     pub fn normalize(&mut self, text: &[u8]) -> Result<Form, ScriptError> {
         let form = match self.method {
             Method::Canonical => self.exact_form(text, Reading::Canonical, Keep::Everything),
             _ => self.exact_form(text, Reading::Equisat, Keep::Problem),
         };
-        form.map_err(|fault| fault.locate(text))
+        let mut form = form.map_err(|fault| fault.locate(text))?;
+        if self.wants_sketch && self.method != Method::Equisat {
+            let equisat = self.exact_form(text, Reading::Equisat, Keep::Problem);
+            form.sketch = equisat.map(|equisat| equisat.sketch).unwrap_or_default();
+        }
+        Ok(form)
     }
 
     fn exact_form(&mut self, text: &[u8], reading: Reading, keep: Keep) -> Parsed<Form> {
@@ -99,7 +110,13 @@ impl Normalizer {
         }
         let mut budget = Budget::new(self.budget);
         let arranged = exact::arrange(pool, &mut script, keep, &mut budget);
+        let sketch = (self.wants_sketch && keep == Keep::Problem).then(|| Sketch::of(pool, &arranged.live));
         let printed = print_outline(pool, &script, &arranged, Naming::Generated, text.len(), self.wants_names)?;
-        Ok(Form { exact: budget.is_exact(), names: printed.names, ..Form::of(script, printed.text) })
+        Ok(Form {
+            exact: budget.is_exact(),
+            names: printed.names,
+            sketch: sketch.unwrap_or_default(),
+            ..Form::of(script, printed.text)
+        })
     }
 }

@@ -5,8 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::exact::colour;
 use crate::graph::{Id, mix};
-use crate::term::Pool;
+use crate::term::{Kind, Pool};
 
 pub const SLOTS: usize = 256;
 
@@ -20,17 +21,24 @@ const LANE: u32 = 16;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sketch(pub [u8; SLOTS]);
 
+impl Default for Sketch {
+    fn default() -> Sketch {
+        Sketch([0; SLOTS])
+    }
+}
+
 impl Sketch {
-    /// `live` is ascending and closed under children, and `colour` must not look at names.
-    pub fn of(pool: &Pool, live: &[Id], colour: impl Fn(Id) -> u64) -> Sketch {
+    /// `live` is ascending and closed under children.
+    pub fn of(pool: &Pool, live: &[Id]) -> Sketch {
         let mut words = vec![0u64; pool.len()];
         let mut counts = FxHashMap::with_capacity_and_hasher(live.len().min(1 << 10), Default::default());
         let mut least = [u64::MAX; SLOTS];
-        for &node in live {
+        // Every script has groups and commands, and only their like has them as children.
+        for &node in live.iter().filter(|&&node| !matches!(pool.kind(node), Kind::Group | Kind::Command)) {
             let (fixed, free) = pool.dag.split_children(node);
             let add = |sum: u64, child: &Id| sum.wrapping_add(words[child.index()]);
             let sequence = fixed.iter().fold(0, |sum, child| add(sum, child).wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
-            let word = stir(free.iter().fold(sequence, add) << LANE ^ colour(node));
+            let word = stir(free.iter().fold(sequence, add) << LANE ^ colour(pool, node));
             words[node.index()] = word;
             let fragment = word << (64 - LANE * (DEPTH + 1));
             // Numbering a fragment's occurrences turns the multiset into a set.

@@ -25,7 +25,7 @@ pub fn print_outline(
     script_bytes: usize,
     wants_names: bool,
 ) -> Parsed<Printed> {
-    let Arranged { outline, live, scopes } = arranged;
+    let Arranged { outline, live, scopes, .. } = arranged;
     let weights = Weights::of(pool, live);
     let hoists = outline.keep == Keep::Problem && !script.has_sort_parameters;
     let hoisted = if hoists { hoisted_terms(pool, outline, live, scopes, &weights) } else { Default::default() };
