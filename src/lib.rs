@@ -10,6 +10,7 @@ mod limits;
 mod normal;
 mod report;
 mod source;
+mod study;
 mod syntax;
 mod term;
 

@@ -1,10 +1,15 @@
 //! The command line: one file a command, each with its `Args` and a `run`.
 
+mod audit;
 mod context;
+mod experiment;
 mod explain;
 mod hash;
 mod manual;
+mod normalize;
 mod options;
+mod scramble;
+mod stability;
 
 use std::io;
 use std::process::ExitCode;
@@ -34,6 +39,10 @@ Exit status: 0 for yes or done, 1 for a negative answer, 2 for an error.";
 enum Command {
     Hash(hash::Args),
     Explain(explain::Args),
+    Normalize(normalize::Args),
+    Scramble(scramble::Args),
+    Audit(audit::Args),
+    Stability(stability::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -43,6 +52,10 @@ impl Command {
         match self {
             Command::Hash(args) => hash::run(args, context),
             Command::Explain(args) => explain::run(args, context),
+            Command::Normalize(args) => normalize::run(args, context),
+            Command::Scramble(args) => scramble::run(args, context),
+            Command::Audit(args) => audit::run(args, context),
+            Command::Stability(args) => stability::run(args, context),
             Command::Completions(args) => manual::completions(args, context),
             Command::Man(args) => manual::man(args, context),
         }

@@ -4,8 +4,11 @@ mod alpha;
 pub(crate) mod exact;
 mod form;
 pub(crate) mod outline;
+mod pattern;
 pub(crate) mod print;
 mod sketch;
+pub(crate) mod verbatim;
+mod weber;
 
 use std::fmt;
 
@@ -64,13 +67,23 @@ pub struct Normalizer {
     budget: u64,
     wants_names: bool,
     wants_sketch: bool,
+    retains_names: bool,
+    uses_super_patterns: bool,
     pool: Pool,
 }
 
 impl Normalizer {
     /// A normalizer with the default search budget.
     pub fn new(method: Method) -> Normalizer {
-        Normalizer { method, budget: DEFAULT_BUDGET, wants_names: false, wants_sketch: false, pool: Pool::default() }
+        Normalizer {
+            method,
+            budget: DEFAULT_BUDGET,
+            wants_names: false,
+            wants_sketch: false,
+            retains_names: false,
+            uses_super_patterns: true,
+            pool: Pool::default(),
+        }
     }
 
     /// Sets the steps that the search may take on one script before the form becomes inexact.
@@ -88,11 +101,23 @@ impl Normalizer {
         Normalizer { wants_sketch: true, ..self }
     }
 
+    /// Makes [`Method::Weber`] keep the names of its input, as it must for a scrambled script.
+    pub fn with_retained_names(self) -> Normalizer {
+        Normalizer { retains_names: true, ..self }
+    }
+
+    /// Makes [`Method::Pattern`] leave assertions of equal pattern in their order until it renames.
+    pub fn without_super_patterns(self) -> Normalizer {
+        Normalizer { uses_super_patterns: false, ..self }
+    }
+
     /// The form of one SMT-LIB script, given in UTF-8 or any other encoding that extends ASCII.
     pub fn normalize(&mut self, text: &[u8]) -> Result<Form, ScriptError> {
         let form = match self.method {
             Method::Canonical => self.exact_form(text, Reading::Canonical, Keep::Everything),
-            _ => self.exact_form(text, Reading::Equisat, Keep::Problem),
+            Method::Equisat => self.exact_form(text, Reading::Equisat, Keep::Problem),
+            Method::Pattern => self.pattern_form(text),
+            Method::Weber => self.weber_form(text),
         };
         let mut form = form.map_err(|fault| fault.locate(text))?;
         if self.wants_sketch && self.method != Method::Equisat {
@@ -100,6 +125,20 @@ impl Normalizer {
             form.sketch = equisat.map(|equisat| equisat.sketch).unwrap_or_default();
         }
         Ok(form)
+    }
+
+    fn pattern_form(&mut self, text: &[u8]) -> Parsed<Form> {
+        let script = read(text, Reading::Shared, &mut self.pool)?;
+        let printed =
+            pattern::normalize(&mut self.pool, &script, text.len(), self.uses_super_patterns, self.wants_names)?;
+        Ok(Form { exact: false, names: printed.names, ..Form::of(script, printed.text) })
+    }
+
+    fn weber_form(&mut self, text: &[u8]) -> Parsed<Form> {
+        let mut verbatim = verbatim::Verbatim::read(text, &mut self.pool)?;
+        weber::arrange(&mut verbatim, self.retains_names);
+        let (printed, names) = (verbatim.print()?, if self.wants_names { verbatim.name_map() } else { Vec::new() });
+        Ok(Form { exact: false, names, ..Form::of(verbatim.script, printed) })
     }
 
     fn exact_form(&mut self, text: &[u8], reading: Reading, keep: Keep) -> Parsed<Form> {

@@ -10,7 +10,7 @@ mod terms;
 
 use std::ops::Range;
 
-pub use names::Naming;
+pub use names::{Naming, name_suffix};
 pub use outline::{Printed, print_outline};
 use rustc_hash::{FxHashMap, FxHashSet};
 

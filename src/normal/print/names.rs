@@ -26,16 +26,20 @@ const FROM_POOL: u64 = 1;
 /// The letter and the number follow in the higher bytes.
 const LONG: u64 = 2;
 
+/// How many underscores keep generated names apart from the undeclared symbols among `live`.
+pub fn name_suffix(pool: &Pool, live: &[Id], has_lookalikes: bool) -> usize {
+    if !has_lookalikes {
+        return 0;
+    }
+    let texts = live.iter().filter(|&&node| pool.kind(node).has_text()).map(|&node| pool.text(node));
+    let mut taken: Vec<usize> = texts.filter_map(generated_suffix).collect();
+    taken.sort_unstable();
+    taken.into_iter().fold(0, |free, used| free + usize::from(free == used))
+}
+
 impl Names {
     pub fn new(pool: &Pool, live: &[Id], has_lookalikes: bool) -> Names {
-        let mut suffix = 0;
-        if has_lookalikes {
-            let texts = live.iter().filter(|&&node| pool.kind(node).has_text()).map(|&node| pool.text(node));
-            let mut taken: Vec<usize> = texts.filter_map(generated_suffix).collect();
-            taken.sort_unstable();
-            suffix = taken.into_iter().fold(0, |free, used| free + usize::from(free == used));
-        }
-        Names { spellings: vec![0; pool.len()], counts: [0; 128], suffix }
+        Names { spellings: vec![0; pool.len()], counts: [0; 128], suffix: name_suffix(pool, live, has_lookalikes) }
     }
 
     #[inline]

@@ -1,0 +1,92 @@
+//! `smtidx normalize`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, ensure};
+use serde::Serialize;
+
+use super::options::Budget;
+use super::{Context, Outcome};
+use crate::normal::{Form, Method};
+use crate::report::{Format, Table, write_json};
+use crate::source::{path_text, with_script};
+
+/// Print the normal form of a script; needs no index
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  smtidx normalize q.smt2 | z3 -in
+  smtidx normalize q.smt2 --names names.json > q.normal.smt2")]
+pub struct Args {
+    /// A script, or - for standard input
+    file: PathBuf,
+    /// The normal form
+    #[arg(long, value_enum, default_value_t = Method::Canonical)]
+    method: Method,
+    /// Write the map from new names to old into this file: as CSV if it ends in .csv, else as JSON
+    #[arg(long, value_name = "FILE")]
+    names: Option<PathBuf>,
+    /// With --method weber: keep the names, as for a script that is scrambled already
+    #[arg(long)]
+    retain_names: bool,
+    /// With --method pattern: leave assertions of equal pattern unsorted before renaming
+    #[arg(long)]
+    no_super_patterns: bool,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+#[derive(Serialize)]
+struct Normalized {
+    file: String,
+    method: Method,
+    hash: String,
+    exact: bool,
+    form: String,
+}
+
+pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
+    let mut normalizer = args.budget.normalizer(args.method);
+    if args.retain_names {
+        ensure!(args.method == Method::Weber, "--retain-names needs --method weber");
+        normalizer = normalizer.with_retained_names();
+    }
+    if args.no_super_patterns {
+        ensure!(args.method == Method::Pattern, "--no-super-patterns needs --method pattern");
+        normalizer = normalizer.without_super_patterns();
+    }
+    if let Some(path) = &args.names {
+        let is_input = path.canonicalize().is_ok_and(|path| args.file.canonicalize().is_ok_and(|input| input == path));
+        ensure!(!is_input, "--names would overwrite the script {}", path_text(path));
+        normalizer = normalizer.with_names();
+    }
+    let form = with_script(&args.file, |text| normalizer.normalize(text))?;
+    let file = path_text(&args.file);
+    if !form.is_exact() {
+        args.budget.warn_inexact(&file, args.method, context);
+    }
+    if let Some(path) = &args.names {
+        write_names(&form, path).with_context(|| format!("cannot write {}", path_text(path)))?;
+    }
+    if context.format == Format::Table {
+        context.print(|out| out.write_all(form.text()))?;
+    } else {
+        let text = String::from_utf8_lossy(form.text()).into_owned();
+        let row =
+            Normalized { file, method: args.method, hash: form.hash().to_string(), exact: form.is_exact(), form: text };
+        context.emit(&row, || Table::of(&["file", "method", "hash", "exact", "form"], [&row]))?;
+    }
+    Ok(Outcome::Done)
+}
+
+fn write_names(form: &Form, path: &Path) -> std::io::Result<()> {
+    let mut text = Vec::new();
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        let mut table = Table::new(&["new", "old"]);
+        form.names().iter().for_each(|(new, old)| table.push([new, old]));
+        table.write_csv(&mut text)?;
+    } else {
+        let map = form.names().iter().map(|(new, old)| (new.clone(), old.as_str().into()));
+        write_json(&mut text, &map.collect::<serde_json::Map<_, _>>())?;
+    }
+    std::fs::write(path, text)
+}

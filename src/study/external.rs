@@ -1,0 +1,187 @@
+//! Running the user's own command on a script, within a time limit.
+
+use std::io::{self, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
+
+use crate::limits;
+use crate::syntax::excerpt;
+
+/// Holds the script's path for `{file}`, so that the shell never parses a file name.
+const FILE_VARIABLE: &str = "SMTIDX_FILE";
+
+/// How long output may still arrive after the command and its children have ended.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// The commands that run now, each with its temporary file.
+static RUNNING: Mutex<Vec<(Pid, PathBuf)>> = Mutex::new(Vec::new());
+
+/// A shell command that gets a script on standard input and as `{file}`, and a number as `{seed}`.
+#[derive(Clone)]
+pub struct External {
+    pub command: String,
+    pub time_limit: Duration,
+}
+
+/// Why a command gave no result.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("it reached the time limit")]
+    TimedOut,
+    /// The shell found no such program, or may not run it.
+    #[error("{0}")]
+    NotStarted(String),
+    #[error("{0}")]
+    Failed(String),
+}
+
+/// A command that ended by itself.
+pub struct Finished {
+    pub output: Vec<u8>,
+    pub elapsed: Duration,
+    status: ExitStatus,
+    errors: Vec<u8>,
+}
+
+impl Finished {
+    /// The exit status, and the first line that may tell why.
+    pub fn complaint(&self) -> Failure {
+        let mut lines = [&self.errors, &self.output].into_iter().flat_map(|text| text.split(|&byte| byte == b'\n'));
+        let message = match lines.find(|line| !line.trim_ascii().is_empty()) {
+            Some(line) => format!("it ended with {} and said `{}`", self.status, excerpt(line.trim_ascii())),
+            None => format!("it ended with {} and printed nothing", self.status),
+        };
+        if matches!(self.status.code(), Some(126 | 127)) {
+            Failure::NotStarted(message)
+        } else {
+            Failure::Failed(message)
+        }
+    }
+}
+
+impl External {
+    /// Runs a command that must succeed and print a script.
+    pub fn filter(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
+        let finished = self.run(script, seed)?;
+        if finished.status.success() && !finished.output.is_empty() { Ok(finished) } else { Err(finished.complaint()) }
+    }
+
+    /// Runs the command. Whatever it started is ended before this returns.
+    pub fn run(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
+        self.supervise(script, seed).unwrap_or_else(|error| Err(Failure::Failed(format!("cannot run it: {error}"))))
+    }
+
+    fn supervise(&self, script: &[u8], seed: u64) -> io::Result<Result<Finished, Failure>> {
+        let mut file = tempfile::Builder::new().prefix("smtidx-").suffix(".smt2").tempfile()?;
+        file.write_all(script)?;
+        let line =
+            self.command.replace("{seed}", &seed.to_string()).replace("{file}", &format!("\"${FILE_VARIABLE}\""));
+        let mut command = Command::new("sh");
+        command.arg("-c").arg(line).env(FILE_VARIABLE, file.path()).process_group(0);
+        command.stdin(file.reopen()?).stdout(Stdio::piped()).stderr(Stdio::piped());
+
+        let mut registry = running();
+        let start = Instant::now();
+        let mut child = command.spawn()?;
+        let leader = Pid::from_child(&child);
+        registry.push((leader, file.path().to_owned()));
+        drop(registry);
+
+        let output_limit = limits::form_bytes(script.len()) as u64;
+        let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
+        // Past the limit the pipe is closed, which ends a command that prints for ever.
+        let output = in_background(move || stdout.map(|mut pipe| read_at_most(&mut pipe, output_limit)));
+        let errors = in_background(move || {
+            let mut pipe = stderr?;
+            let first = read_at_most(&mut pipe, 4096);
+            io::copy(&mut pipe, &mut io::sink()).ok().map(|_| first)
+        });
+        // The leader is not reaped yet, so its number cannot pass to another process before the kill.
+        let ended = in_background(move || {
+            let wait = || waitid(WaitId::Pid(leader), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
+            rustix::io::retry_on_intr(wait).ok().map(|_| start.elapsed())
+        });
+        let elapsed = ended.recv_timeout(self.time_limit).ok();
+        match elapsed {
+            Some(_) => kill_group(leader),
+            None => kill_with_children(leader),
+        }
+        running().retain(|entry| entry.0 != leader);
+        let status = child.wait()?;
+
+        let Some(elapsed) = elapsed else { return Ok(Err(Failure::TimedOut)) };
+        Ok(match output.recv_timeout(GRACE) {
+            Ok(output) if (output.len() as u64) < output_limit => {
+                Ok(Finished { output, elapsed, status, errors: errors.recv_timeout(GRACE).unwrap_or_default() })
+            }
+            Ok(_) => Err(Failure::Failed(format!("it printed more than {output_limit} bytes"))),
+            Err(_) => Err(Failure::Failed("it left a process behind that holds its output open".into())),
+        })
+    }
+}
+
+/// Ends all running commands, then calls `exit` while no other can start. They have process groups
+/// of their own, which a terminal's Ctrl-C does not reach.
+pub fn abort_commands(exit: impl FnOnce()) {
+    let registry = running();
+    for (leader, file) in registry.iter() {
+        kill_with_children(*leader);
+        let _ = fs::remove_file(file);
+    }
+    exit();
+}
+
+fn running() -> MutexGuard<'static, Vec<(Pid, PathBuf)>> {
+    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn in_background<T: Send + 'static>(work: impl FnOnce() -> Option<T> + Send + 'static) -> mpsc::Receiver<T> {
+    let (sender, receiver) = mpsc::channel();
+    // If no thread can start, the sender is dropped and the run counts as failed.
+    let _ = thread::Builder::new().spawn(move || work().map(|result| sender.send(result).is_ok()));
+    receiver
+}
+
+fn read_at_most(pipe: &mut impl Read, limit: u64) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let _ = pipe.take(limit).read_to_end(&mut bytes);
+    bytes
+}
+
+/// Kills the group of `leader`, and descendants that have left it, as `timeout` and `setsid` do.
+fn kill_with_children(leader: Pid) {
+    let parents = parents();
+    let mut family = vec![leader];
+    let mut next = 0;
+    while let Some(&member) = family.get(next).filter(|_| next <= parents.len()) {
+        family.extend(parents.iter().filter(|&&(_, parent)| parent == member).map(|&(child, _)| child));
+        next += 1;
+    }
+    for member in family {
+        kill_group(member);
+        let _ = kill_process(member, Signal::KILL);
+    }
+}
+
+fn kill_group(leader: Pid) {
+    // An error means that there is no such group any more.
+    let _ = kill_process_group(leader, Signal::KILL);
+}
+
+/// Each process with its parent. Empty where there is no Linux `/proc`.
+fn parents() -> Vec<(Pid, Pid)> {
+    let pid = |text: &str| Pid::from_raw(text.parse().ok()?);
+    let with_parent = |entry: fs::DirEntry| {
+        let process = pid(entry.file_name().to_str()?)?;
+        let status = fs::read_to_string(entry.path().join("stat")).ok()?;
+        // The state and the parent follow the name, which is in parentheses and may hold anything.
+        Some((process, pid(status.rsplit_once(") ")?.1.split(' ').nth(1)?)?))
+    };
+    fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect()
+}
