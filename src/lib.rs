@@ -6,6 +6,7 @@
 pub mod cli;
 mod curate;
 mod graph;
+mod index;
 mod limits;
 mod normal;
 mod report;
@@ -14,6 +15,7 @@ mod study;
 mod syntax;
 mod term;
 
+pub use index::{BuildSummary, Class, Index, IndexError, IndexedFile};
 pub use normal::{FORM_VERSION, Form, FormHash, Method, Normalizer};
 pub use syntax::ScriptError;
 pub use term::Status;

@@ -12,6 +12,9 @@ pub const TAR_HEADER_BYTES: u64 = 1 << 20;
 /// Tar archives inside an archive.
 pub const ARCHIVE_NESTING: usize = 2;
 
+/// Bytes of a compressed form with its file's headers; SQLite stores at most 10^9 in a row.
+pub const STORED_BYTES: usize = 900_000_000;
+
 /// Open parentheses in one term or sort.
 pub const NESTING: usize = 10_000_000;
 

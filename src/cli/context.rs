@@ -10,7 +10,9 @@ use anyhow::Context as _;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::report::{Format, Table, printable, write_json};
+use crate::index::Index;
+use crate::report::{Format, Table, fields, printable, write_json};
+use crate::source::path_text;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
@@ -40,6 +42,18 @@ impl Context {
         pool.build_global().with_context(|| format!("cannot start {} threads; lower --jobs", self.jobs()))
     }
 
+    /// Opens the index for queries.
+    pub fn index(&self) -> anyhow::Result<Index> {
+        let index = Index::open(&self.db)?;
+        if index.is_unfinished()? {
+            self.warn(format_args!(
+                "the last build of {} has not finished, so files may be missing",
+                path_text(&self.db)
+            ));
+        }
+        Ok(index)
+    }
+
     /// Writes to standard output, buffered.
     pub fn print(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -67,6 +81,33 @@ impl Context {
             Format::Json => write_json(out, value),
             Format::Csv => csv().write_csv(out),
         })
+    }
+
+    /// Prints a result that is one record of named figures.
+    pub fn emit_record(&self, record: &impl Serialize) -> anyhow::Result<()> {
+        let fields = fields(record);
+        let csv = || {
+            let mut table = Table::new(&fields.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>());
+            table.push(fields.iter().map(|(_, value)| value));
+            table
+        };
+        self.emit_with(record, csv, |out| {
+            let mut table = Table::headless();
+            fields.iter().for_each(|(name, value)| table.push([name, value]));
+            table.write_aligned(out)
+        })
+    }
+
+    /// Reports each error and returns the other values.
+    pub fn successes<T>(&self, results: Vec<Result<T, impl Display>>) -> Vec<T> {
+        results.into_iter().filter_map(|result| result.map_err(|error| self.error(error)).ok()).collect()
+    }
+
+    /// A note that goes with a table, and not with JSON or CSV.
+    pub fn remark(&self, message: impl Display) {
+        if self.format == Format::Table {
+            self.note(message);
+        }
     }
 
     /// One line on standard error, unless `--quiet`.

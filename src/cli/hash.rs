@@ -40,9 +40,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
             form.map(|form| Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
         },
     );
-    let results: Vec<_> = results.collect();
-    let hashed: Vec<Hashed> =
-        results.into_iter().filter_map(|result| result.map_err(|error| context.error(error)).ok()).collect();
+    let hashed = context.successes(results.collect());
     for row in hashed.iter().filter(|row| !row.exact) {
         args.budget.warn_inexact(&row.file, args.method, context);
     }

@@ -1,21 +1,31 @@
 //! The command line: one file a command, each with its `Args` and a `run`.
 
 mod audit;
+mod build;
 mod context;
+mod dups;
+mod errors;
 mod experiment;
 mod explain;
 mod hash;
+mod list;
+mod lookup;
+mod maintain;
 mod manual;
 mod normalize;
 mod options;
 mod scramble;
+mod show;
 mod stability;
+mod stats;
+mod status;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::index::IndexError;
+use crate::source::path_text;
 use context::Context;
 
 /// Index SMT-LIB benchmark collections by an exact normal form
@@ -37,12 +47,24 @@ Exit status: 0 for yes or done, 1 for a negative answer, 2 for an error.";
 
 #[derive(Subcommand)]
 enum Command {
+    Build(build::Args),
+    Errors(errors::Args),
+    Stats(stats::Args),
+    Dups(dups::Args),
+    Status(status::Args),
+    Lookup(lookup::Args),
+    List(list::Args),
+    Show(show::Args),
     Hash(hash::Args),
     Explain(explain::Args),
     Normalize(normalize::Args),
     Scramble(scramble::Args),
     Audit(audit::Args),
     Stability(stability::Args),
+    Merge(maintain::MergeArgs),
+    Roots(maintain::RootsArgs),
+    Verify(maintain::VerifyArgs),
+    Upgrade(maintain::UpgradeArgs),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -50,19 +72,31 @@ enum Command {
 impl Command {
     fn run(self, context: &Context) -> anyhow::Result<Outcome> {
         match self {
+            Command::Build(args) => build::run(args, context),
+            Command::Errors(args) => errors::run(args, context),
+            Command::Stats(args) => stats::run(args, context),
+            Command::Dups(args) => dups::run(args, context),
+            Command::Status(args) => status::run(args, context),
+            Command::Lookup(args) => lookup::run(args, context),
+            Command::List(args) => list::run(args, context),
+            Command::Show(args) => show::run(args, context),
             Command::Hash(args) => hash::run(args, context),
             Command::Explain(args) => explain::run(args, context),
             Command::Normalize(args) => normalize::run(args, context),
             Command::Scramble(args) => scramble::run(args, context),
             Command::Audit(args) => audit::run(args, context),
             Command::Stability(args) => stability::run(args, context),
+            Command::Merge(args) => maintain::merge(args, context),
+            Command::Roots(args) => maintain::roots(args, context),
+            Command::Verify(args) => maintain::verify(args, context),
+            Command::Upgrade(args) => maintain::upgrade(args, context),
             Command::Completions(args) => manual::completions(args, context),
             Command::Man(args) => manual::man(args, context),
         }
     }
 }
 
-/// How a command ended. Of several, the greatest counts.
+/// How a command ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     Done = 0,
@@ -70,6 +104,8 @@ enum Outcome {
     Negative = 1,
     /// Something went wrong, and the command has already said what.
     Failed = 2,
+    /// As a shell reports Ctrl-C.
+    Interrupted = 130,
 }
 
 impl Outcome {
@@ -87,17 +123,13 @@ impl Outcome {
 pub fn main() -> ExitCode {
     let Cli { command, context } = Cli::parse();
     let outcome = context.start_threads().and_then(|()| command.run(&context)).unwrap_or_else(|error| {
-        if is_broken_pipe(&error) {
-            return Outcome::Done;
+        match error.downcast_ref() {
+            Some(IndexError::Storage(cause)) => context.error(format_args!("{}: {cause}", path_text(&context.db))),
+            _ => context.error(format_args!("{error:#}")),
         }
-        context.error(format_args!("{error:#}"));
         Outcome::Failed
     });
     ExitCode::from(outcome as u8)
-}
-
-fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error.chain().filter_map(|cause| cause.downcast_ref()).any(|io: &io::Error| io.kind() == io::ErrorKind::BrokenPipe)
 }
 
 #[cfg(test)]

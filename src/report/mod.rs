@@ -5,8 +5,8 @@ mod text;
 
 use std::io::{self, Write};
 
-pub use table::Table;
-pub use text::{counted, percent, printable};
+pub use table::{Table, fields};
+pub use text::{brief, counted, percent, printable};
 
 /// How results are printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

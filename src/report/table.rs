@@ -22,6 +22,10 @@ impl Table {
         Table { columns: columns.iter().map(|&name| name.to_owned()).collect(), rows: Vec::new() }
     }
 
+    pub fn headless() -> Table {
+        Table::new(&[])
+    }
+
     /// One row for each record, from the JSON keys that `columns` names.
     pub fn of<T: Serialize>(columns: &[&str], records: impl IntoIterator<Item = T>) -> Table {
         let mut table = Table::new(columns);
@@ -42,12 +46,12 @@ impl Table {
             return Ok(());
         }
         let mut builder = Builder::with_capacity(self.rows.len() + 1, self.columns.len());
-        for row in std::iter::once(&self.columns).chain(&self.rows) {
+        for row in std::iter::once(&self.columns).filter(|names| !names.is_empty()).chain(&self.rows) {
             builder.push_record(row.iter().map(|cell| printable(cell)));
         }
         let mut table = builder.build();
         table.with(Style::empty()).with(Padding::new(0, 2, 0, 0));
-        for column in 0..self.columns.len() {
+        for column in 0..self.rows[0].len() {
             let mut cells = self.rows.iter().filter_map(|row| row.get(column));
             if cells.all(|cell| cell.is_empty() || is_figure(cell.trim_end_matches('%'))) {
                 table.modify(Columns::one(column), Alignment::right());
@@ -63,6 +67,16 @@ impl Table {
         }
         out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
     }
+}
+
+/// The names and values of a record. Those of a record within it are named `outer.inner`.
+pub fn fields(record: &impl Serialize) -> Vec<(String, String)> {
+    let Ok(Value::Object(record)) = serde_json::to_value(record) else { return Vec::new() };
+    let flatten = |(name, value): (String, Value)| match value {
+        Value::Object(inner) => inner.iter().map(|(part, value)| (format!("{name}.{part}"), cell(value))).collect(),
+        value => vec![(name, cell(&value))],
+    };
+    record.into_iter().flat_map(flatten).collect()
 }
 
 fn cell(value: &Value) -> String {

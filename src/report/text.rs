@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::term::Status;
+
 /// Escapes what would move the cursor, recolour the terminal or reverse the direction of text.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -27,6 +29,19 @@ pub fn counted(count: usize, noun: &str) -> String {
         _ if noun.ends_with(['s', 'h']) => format!("{count} {noun}es"),
         _ => format!("{count} {noun}s"),
     }
+}
+
+/// A script's statuses, summed up if they are too many for a line.
+pub fn brief(statuses: &[Status]) -> String {
+    const LISTED: usize = 4;
+    if statuses.len() <= LISTED {
+        return Status::join(statuses);
+    }
+    let sums = [Status::Sat, Status::Unsat, Status::Unknown].into_iter().filter_map(|status| {
+        let count = statuses.iter().filter(|&&other| other == status).count();
+        (count > 0).then(|| format!("{count} {status}"))
+    });
+    sums.collect::<Vec<_>>().join(", ")
 }
 
 pub fn percent(part: usize, whole: usize) -> String {

@@ -17,6 +17,11 @@ impl FileError {
     pub fn new(path: &Path, error: ScriptError) -> FileError {
         FileError { path: path.to_owned(), error }
     }
+
+    /// The path and the cause, for a folder or an archive, where a position means nothing.
+    pub fn summary(&self) -> String {
+        format!("{}: {}", path_text(&self.path), self.error.message)
+    }
 }
 
 impl fmt::Display for FileError {

@@ -14,6 +14,26 @@ use super::memory::read_bounded;
 use super::select::is_archive;
 use crate::syntax::ScriptError;
 
+/// The XXH3-128 hash of a file's bytes after decompression. It is displayed as 32 hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ContentHash(u128);
+
+impl ContentHash {
+    pub fn of(bytes: &[u8]) -> ContentHash {
+        ContentHash(xxhash_rust::xxh3::xxh3_128(bytes))
+    }
+
+    pub fn parse(digits: &str) -> Option<ContentHash> {
+        u128::from_str_radix(digits, 16).ok().map(ContentHash)
+    }
+}
+
+impl std::fmt::Display for ContentHash {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{:032x}", self.0)
+    }
+}
+
 /// The script in a file, or on standard input for `-`, decompressed and decoded.
 ///
 /// The path may lead into an archive, as the paths that an index prints do.

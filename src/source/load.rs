@@ -68,6 +68,9 @@ pub trait Worker {
 
     /// The last script was large: give back the memory that it made this worker keep.
     fn shrink(&mut self);
+
+    /// There are no more scripts.
+    fn finish(&mut self) {}
 }
 
 /// Gives every script of `entries` to a worker. There is one for each thread of rayon's pool.
@@ -87,6 +90,7 @@ pub fn load<W: Worker + Send>(entries: &[Entry], loading: &Loading, new_worker: 
         let _alarm = PanicAlarm(&pool);
         let mut worker = new_worker();
         pool.work(&mut worker);
+        worker.finish();
         worker
     })
 }

@@ -4,6 +4,7 @@ mod archive;
 mod compression;
 mod encoding;
 mod error;
+mod family;
 mod file;
 mod load;
 mod memory;
@@ -13,7 +14,8 @@ mod walk;
 
 pub use encoding::{Encoding, decode};
 pub use error::{FileError, describe, path_text};
-pub use file::{is_stdin, read_script, with_script};
+pub use family::family;
+pub use file::{ContentHash, is_stdin, read_script, with_script};
 pub use load::{Loaded, Loading, Worker, load};
 pub use select::{Selection, Shard};
 pub use visit::{Visited, visit};

@@ -1,0 +1,88 @@
+//! `smtidx merge`, `roots`, `verify` and `upgrade`: the care of an index as a whole.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::options::Budget;
+use super::{Context, Outcome};
+use crate::index::{self, Index};
+use crate::report::{Table, counted, printable};
+
+/// Merge indexes, such as the shards of one library, into --db
+///
+/// Refuses, before it writes, if their methods differ, a shard is missing or a build did not finish.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  smtidx merge shard-*.db --db library.db")]
+pub struct MergeArgs {
+    /// The indexes to copy from
+    #[arg(required = true, value_name = "DB")]
+    sources: Vec<PathBuf>,
+    /// Merge even if a shard is missing or unfinished
+    #[arg(long)]
+    partial: bool,
+}
+
+pub fn merge(args: MergeArgs, context: &Context) -> anyhow::Result<Outcome> {
+    let summary = index::merge(&context.db, &args.sources, args.partial)?;
+    summary.gaps.iter().for_each(|gap| context.warn(gap));
+    context.emit_record(&summary)?;
+    Ok(Outcome::Done)
+}
+
+/// List the folders, files and archives that the index was built from, or remove some
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  smtidx roots\n  smtidx roots --remove /mnt/old-release")]
+pub struct RootsArgs {
+    /// Drop these roots, or parts of roots, from the index; no file on disk is touched
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    remove: Vec<PathBuf>,
+}
+
+pub fn roots(args: RootsArgs, context: &Context) -> anyhow::Result<Outcome> {
+    if args.remove.is_empty() {
+        let roots = context.index()?.roots()?;
+        context.emit(&roots, || Table::of(&["files", "present", "path"], &roots))?;
+    } else {
+        context.emit_record(&json!({"removed": index::remove_roots(&context.db, &args.remove)?}))?;
+    }
+    Ok(Outcome::Done)
+}
+
+/// Check the index's tables, and every stored form against its hash
+///
+/// Exits with 1 if something is damaged.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  smtidx verify --db library.db")]
+pub struct VerifyArgs {}
+
+pub fn verify(_: VerifyArgs, context: &Context) -> anyhow::Result<Outcome> {
+    let verification = Index::open(&context.db)?.verify();
+    let problems = &verification.problems;
+    context.emit_with(
+        &verification,
+        || Table::of(&["problem"], problems.iter().map(|problem| json!({"problem": problem}))),
+        |out| {
+            problems.iter().try_for_each(|problem| writeln!(out, "{}", printable(problem)))?;
+            writeln!(out, "{} checked, {}", counted(verification.forms, "form"), counted(problems.len(), "problem"))
+        },
+    )?;
+    Ok(Outcome::of(false, !problems.is_empty()))
+}
+
+/// Bring an index of an earlier release up to date from its stored forms, without the files
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  smtidx upgrade --db library.db")]
+pub struct UpgradeArgs {
+    #[command(flatten)]
+    budget: Budget,
+}
+
+pub fn upgrade(args: UpgradeArgs, context: &Context) -> anyhow::Result<Outcome> {
+    let renewal = index::upgrade(&context.db, args.budget.steps)?;
+    if renewal.kept > 0 {
+        context.warn(format_args!("{} could not be renewed; build their files again", counted(renewal.kept, "form")));
+    }
+    context.emit_record(&renewal)?;
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,69 @@
+//! The SQLite file that holds each distinct form once, and what is known about every file.
+
+mod build;
+mod class;
+mod error;
+mod filter;
+mod form;
+mod indexer;
+mod known;
+mod lock;
+mod merge;
+mod open;
+mod paths;
+mod query;
+mod renew;
+mod roots;
+mod stats;
+mod store;
+mod timings;
+mod verify;
+
+use std::path::PathBuf;
+
+pub use build::{BuildOptions, BuildSummary, build};
+pub use class::{Class, IndexedFile, Inference};
+pub use error::IndexError;
+pub use filter::Filter;
+pub use merge::merge;
+pub use query::{Failure, into_classes};
+pub use renew::upgrade;
+pub use roots::remove_roots;
+pub use stats::{Counts, Grouping, Stats};
+pub use timings::Timings;
+
+use crate::normal::Method;
+
+type Result<T> = std::result::Result<T, IndexError>;
+
+/// An index, open for queries. They may run while another process builds it.
+///
+/// ```
+/// use smtidx::{Index, Normalizer};
+///
+/// let folder = tempfile::tempdir()?;
+/// let db = folder.path().join("smtidx.db");
+/// Index::build(&db, &["examples/library"])?;
+///
+/// let index = Index::open(&db)?;
+/// let twin = std::fs::read("examples/query.smt2")?;
+/// let form = Normalizer::new(index.method()).normalize(&twin)?;
+/// let class = index.lookup(&form)?.expect("the library has this problem");
+/// assert_eq!(class.statuses(), [smtidx::Status::Unsat]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Index {
+    connection: rusqlite::Connection,
+    path: PathBuf,
+    method: Method,
+    form_version: u32,
+    /// The folder that paths are shown relative to.
+    base: Option<PathBuf>,
+}
+
+impl Index {
+    /// The kind of form that this index holds.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+}
