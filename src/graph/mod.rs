@@ -5,6 +5,7 @@
 
 mod dag;
 mod hash;
+mod idle;
 mod partition;
 mod residue;
 mod search;

@@ -83,6 +83,21 @@ impl Partition {
         self.vertices[vertex as usize].cell
     }
 
+    pub fn place_in_cell(&self, vertex: u32) -> usize {
+        let Vertex { cell, position, .. } = self.vertices[vertex as usize];
+        (position - cell) as usize
+    }
+
+    /// Gives each member of `cell` a cell of its own, without refining.
+    pub fn dissolve(&mut self, cell: u32) {
+        let end = self.cells[cell as usize].end;
+        self.splits.push(Split { parent: cell, first_new: cell + 1, end });
+        for position in cell..end {
+            self.vertices[self.order[position as usize] as usize].cell = position;
+            self.cells[position as usize].end = position + 1;
+        }
+    }
+
     #[inline]
     pub fn members(&self, cell: u32) -> &[u32] {
         &self.order[cell as usize..self.cells[cell as usize].end as usize]

@@ -4,8 +4,10 @@
 //! member of a cell a greedy descent picks) only decides how soon an automorphism is found.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::hash::{combine, mix};
+use super::idle::idle_cells;
 use super::partition::{Partition, Trace};
 use super::residue::{Certificate, Residue};
 use super::union_find::UnionFind;
@@ -43,15 +45,16 @@ impl Budget {
 }
 
 /// Lists the vertices in an order that depends only on the coloured graph, up to automorphism.
-pub fn canonical_order(graph: &Residue, colours: &[u64], budget: &mut Budget) -> Vec<u32> {
+///
+/// Only the places of the `is_needed` vertices are canonical. Vertices of one colour agree on it.
+pub fn canonical_order(graph: &Residue, colours: &[u64], is_needed: &[bool], budget: &mut Budget) -> Vec<u32> {
     let mut partition = Partition::by_colour(colours.iter().copied());
     partition.make_equitable(graph);
     partition.work = 0;
-    let mut search = Search { graph, partition, budget, depth: 0, chance: 0 };
+    let idle = idle_cells(graph, &partition, |vertex| is_needed[vertex as usize]);
     // Even a single component is copied out: its new numbering follows the arcs, which keeps
     // the search in the cache.
-    let components = search.components();
-    search.order_by_components(&components)
+    Search { graph, partition, budget, depth: 0, chance: 0 }.order_without(&idle)
 }
 
 /// The unsettled vertices, grouped by the connected components that they form among themselves.
@@ -98,6 +101,10 @@ impl Search<'_> {
                 return self.order_by_components(&components);
             }
             drop(components);
+            let idle = idle_cells(self.graph, &self.partition, |_| false);
+            if !idle.is_empty() && self.depth < MAX_DEPTH {
+                return self.solve_around(&idle);
+            }
             let smallest = self.partition.open_cells(0).min_by_key(|&cell| self.partition.members(cell).len());
             let target = smallest.map_or(Vec::new(), |cell| self.partition.members(cell).to_vec());
             let step = if self.depth >= MAX_DEPTH || self.is_out_of_budget() {
@@ -115,6 +122,38 @@ impl Search<'_> {
                 }
             }
         }
+    }
+
+    /// An order that is canonical outside the `idle` cells, which it leaves in pieces.
+    fn order_without(&mut self, idle: &[Range<u32>]) -> Vec<u32> {
+        for cell in idle {
+            self.partition.dissolve(cell.start);
+        }
+        let components = self.components();
+        self.order_by_components(&components)
+    }
+
+    /// Orders all but the idle cells, then those. With the rest fixed, and taken last to first,
+    /// their members are told apart by refinement or else interchangeable.
+    fn solve_around(&mut self, idle: &[Range<u32>]) -> Vec<u32> {
+        let mark = self.partition.mark();
+        let mut order: Vec<Option<u32>> = self.order_without(idle).into_iter().map(Some).collect();
+        self.partition.undo(mark);
+        for cell in idle {
+            order[cell.start as usize..cell.end as usize].fill(None);
+        }
+        let mut trace = Trace::new();
+        for vertex in order.into_iter().flatten() {
+            self.partition.individualize(self.graph, vertex, &mut trace, None);
+        }
+        for position in idle.iter().rev().cloned().flatten() {
+            while let vertex = self.partition.order()[position as usize]
+                && !self.partition.is_settled(vertex)
+            {
+                self.partition.individualize(self.graph, vertex, &mut trace, None);
+            }
+        }
+        self.partition.order().to_vec()
     }
 
     fn is_out_of_budget(&mut self) -> bool {

@@ -171,9 +171,13 @@ impl Sweeper<'_> {
             })
             .collect();
         let graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
+        let mut is_symbol = vec![false; nodes.len()];
+        for vertex in self.tied.iter().filter_map(|symbol| vertex_of[symbol.index()].some()) {
+            is_symbol[vertex.index()] = true;
+        }
         drop(vertex_of);
         let mut ranks = vec![0; nodes.len()];
-        for (rank, vertex) in search::canonical_order(&graph, &colours, budget).into_iter().enumerate() {
+        for (rank, vertex) in search::canonical_order(&graph, &colours, &is_symbol, budget).into_iter().enumerate() {
             ranks[vertex as usize] = rank as u64;
         }
         for (node, rank) in nodes.into_iter().zip(ranks) {

@@ -120,6 +120,23 @@ fn shuffling_keeps_the_form_of_regular_graphs_and_their_products() {
 }
 
 #[test]
+fn shuffling_keeps_the_form_of_graphs_with_idle_cliques() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..300 {
+        let (groups, size) = (random.usize(2..6), random.usize(1..4));
+        let vertices = groups * size;
+        let pairs = (0..vertices).flat_map(|a| (0..a).map(move |b| (a, b, false)));
+        let spares_groups = random.bool();
+        let mut edges: Vec<Edge> = pairs.filter(|&(a, b, _)| !spares_groups || a / size != b / size).collect();
+        edges.extend(regular(vertices, random.usize(0..2), true, &mut random));
+        let form = exact(vertices, &edges);
+        for _ in 0..3 {
+            assert_eq!(exact(vertices, &shuffled(vertices, &edges, &mut random)), form);
+        }
+    }
+}
+
+#[test]
 fn an_exhausted_budget_is_reported_and_still_names_every_symbol() {
     let cycle: Vec<Edge> = (0..50).map(|vertex| (vertex, (vertex + 1) % 50, false)).collect();
     let mut budget = Budget::new(0);
