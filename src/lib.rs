@@ -14,6 +14,7 @@ mod source;
 mod study;
 mod syntax;
 mod term;
+mod theories;
 
 pub use index::{BuildSummary, Class, Index, IndexError, IndexedFile};
 pub use normal::{FORM_VERSION, Form, FormHash, Method, Normalizer};

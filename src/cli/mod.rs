@@ -19,6 +19,7 @@ mod show;
 mod stability;
 mod stats;
 mod status;
+mod theories;
 
 use std::process::ExitCode;
 
@@ -65,6 +66,7 @@ enum Command {
     Roots(maintain::RootsArgs),
     Verify(maintain::VerifyArgs),
     Upgrade(maintain::UpgradeArgs),
+    Theories(theories::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -90,6 +92,7 @@ impl Command {
             Command::Roots(args) => maintain::roots(args, context),
             Command::Verify(args) => maintain::verify(args, context),
             Command::Upgrade(args) => maintain::upgrade(args, context),
+            Command::Theories(args) => theories::run(args, context),
             Command::Completions(args) => manual::completions(args, context),
             Command::Man(args) => manual::man(args, context),
         }

@@ -59,6 +59,43 @@ impl Logic {
         (rest.is_empty() && !name.is_empty()).then_some(logic)
     }
 
+    /// The name that SMT-LIB's conventions give to these features; `HO_` is cvc5's prefix.
+    pub fn name(&self) -> String {
+        let arithmetic = match (self.integers, self.reals) {
+            (false, false) => String::new(),
+            (true, _) if self.difference => "IDL".into(),
+            _ if self.difference => "RDL".into(),
+            (integers, reals) => {
+                let degree = if self.exponentials {
+                    "E"
+                } else if self.nonlinear {
+                    "N"
+                } else {
+                    "L"
+                };
+                [degree, if integers { "I" } else { "" }, if reals { "R" } else { "" }, "A"].concat()
+            }
+        };
+        let parts = [
+            (self.arrays, "A"),
+            (self.functions, "UF"),
+            (self.bit_vectors, "BV"),
+            (self.floats, "FP"),
+            (self.datatypes, "DT"),
+            (self.strings, "S"),
+            (true, &arithmetic),
+        ];
+        let theories: String = parts.iter().filter(|part| part.0).map(|part| part.1).collect();
+        let theories = match theories.as_str() {
+            // No logic is purely Boolean, and only the quantifier-free one has arrays alone.
+            "" => "UF",
+            "A" if self.quantifiers => "AUF",
+            "A" => "AX",
+            named => named,
+        };
+        [if self.higher_order { "HO_" } else { "" }, if self.quantifiers { "" } else { "QF_" }, theories].concat()
+    }
+
     /// Whether a numeral denotes a real: the logic has reals and no integers.
     pub fn numerals_are_real(&self) -> bool {
         (self.reals || self.floats) && !self.integers && !self.strings
@@ -68,6 +105,14 @@ impl Logic {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn names_are_written_as_they_are_read() {
+        for name in ["QF_AX", "UF", "QF_UFIDL", "QF_RDL", "AUFBVFPDTNIRA", "QF_SLIA", "QF_EIA", "HO_UFLRA", "QF_S"] {
+            assert_eq!(Logic::parse(name).unwrap().name(), name);
+        }
+        assert_eq!(Logic::parse("QF_UFDTBV").unwrap().name(), "QF_UFBVDT");
+    }
 
     #[test]
     fn numerals_are_real_only_without_integers() {

@@ -215,6 +215,8 @@ const TABLE: &[Operator] = {
         op(BV, "ubv_to_int", Fixed(&[Bv], Int)),
         op(BV, "sbv_to_int", Fixed(&[Bv], Int)),
         op(BV, "bv2nat", Fixed(&[Bv], Int)),
+        op(BV, "bv2int", Fixed(&[Bv], Int)),
+        op(BV, "nat2bv", Signature::ToBitVector(&[Int])).indexed(1),
         op(BV, "int_to_bv", Signature::ToBitVector(&[Int])).indexed(1),
         op(BV, "int2bv", Signature::ToBitVector(&[Int])).indexed(1),
 
@@ -318,7 +320,7 @@ const ALIASES: [(&str, &str); 7] = [
 /// in a dot stands for all that start with it.
 const SOLVER_NAMES: &str = "seq. set. bag. rel. table. tuple. ff. sep. str. re. int. char. fp. real. nullable. \
     ^ rem exp sin cos tan csc sec cot asin acos atan arcsin arccos arctan sinh cosh tanh sqrt pi euler if equiv \
-    bv2int bvredor bvredand bvite bvultbv bvsltbv ext_rotate_left ext_rotate_right mkbv default const eqrange \
+    bvredor bvredand bvite bvultbv bvsltbv ext_rotate_left ext_rotate_right mkbv default const eqrange \
     union intersection setminus complement subset insert head tail nil pto wand sep tuple";
 
 static OPERATORS: &[Operator] = TABLE;

@@ -1,5 +1,6 @@
 //! Sort inference and checking, driven by the operator table.
 
+mod strict;
 mod theory;
 
 use super::{BuiltinSort, Kind, LiteralClass, Pool};
@@ -9,7 +10,8 @@ use crate::syntax::{excerpt, literal};
 /// The sort of a term, `None` if it rests on a solver's extension, or why it has none.
 pub type Inferred = Result<Option<Id>, String>;
 
-/// Remembers the sorts of one pool's terms. An integer may stand for a real, as solvers allow.
+/// Remembers the sorts of one pool's terms. Inference lets an integer stand for a real, as z3
+/// does; [`Sorts::verify`] holds a term to the standard.
 #[derive(Default)]
 pub struct Sorts {
     known: Vec<Id>,
@@ -67,6 +69,7 @@ impl Sorts {
             Kind::Literal if head.tag == LiteralClass::String as u8 => Some(self.builtin(pool, BuiltinSort::String)),
             Kind::Literal => literal::bit_vector_width(pool.text(node)).map(|width| pool.bit_vector_sort(width)),
             Kind::Text | Kind::Operator => self.operator(pool, node)?,
+            Kind::Apply if self.is_plain_application(pool, node) => Some(pool.child(pool.child(node, 0), 0)),
             Kind::Apply => {
                 let arguments: Vec<_> = pool.children(node)[1..].iter().map(|&argument| self.get(argument)).collect();
                 self.apply(pool, pool.child(node, 0), &arguments)?
@@ -93,11 +96,18 @@ impl Sorts {
             Kind::Variable => Some(pool.child(node, 0)).filter(|&sort| pool.text_of_sort(sort) != Some(b"?")),
             Kind::Constructor | Kind::Selector | Kind::Function | Kind::Recursive | Kind::Defined => {
                 let (domain, range) = signature(pool, node);
-                let whole = map_sort(pool, &domain, range);
-                (!mentions(pool, whole, Kind::SortVariable)).then_some(whole)
+                (!is_parametric(pool, node)).then(|| map_sort(pool, &domain, range))
             }
             _ => None,
         })
+    }
+
+    /// Whether a function gets exactly the sorts that it declares, as nearly all do.
+    fn is_plain_application(&self, pool: &Pool, node: Id) -> bool {
+        let (function, arguments) = (pool.child(node, 0), &pool.children(node)[1..]);
+        pool.kind(function).is_function()
+            && !is_parametric(pool, function)
+            && pool.domain(function).map(Some).eq(arguments.iter().map(|&argument| self.get(argument)))
     }
 
     /// The sort of `function` applied to arguments of the given sorts.
@@ -105,7 +115,7 @@ impl Sorts {
         if pool.kind(function) == Kind::Identifier {
             return self.apply_identifier(pool, function, arguments);
         }
-        if matches!(pool.kind(function), Kind::Variable | Kind::LetVariable | Kind::Label | Kind::Lambda) {
+        if !pool.kind(function).is_function() {
             let sort = self.of(pool, function);
             return apply_map(pool, sort, arguments);
         }
@@ -126,8 +136,9 @@ impl Sorts {
             let Some(instance) = pool.substitute(result, &instances, &mut 0) else { return Ok(None) };
             result = instance;
         }
-        if !pool.children(result).is_empty() && mentions(pool, result, Kind::SortVariable)
-            || pool.kind(result) == Kind::SortVariable
+        // A parameter stays open if no argument fixes it.
+        if mentions(pool, result, Kind::SortVariable)
+            || arguments.contains(&None) && mentions(pool, result, Kind::SortParameter)
         {
             return Ok(None);
         }
@@ -145,7 +156,7 @@ impl Sorts {
             }
             return Ok(Some(second));
         }
-        if pool.text(first) != b"is" || pool.kind(second) != Kind::Constructor {
+        if !pool.is_tester(identifier) {
             return Ok(None);
         }
         let datatype = pool.child(second, 0);
@@ -157,14 +168,38 @@ impl Sorts {
             _ => Err("a tester takes one argument".into()),
         }
     }
+}
 
-    /// Checks that `term`, described by `what`, has the sort `wanted`.
-    pub fn require(&self, pool: &Pool, what: &str, wanted: Id, term: Id) -> Result<(), String> {
-        expect(pool, what, wanted, self.get(term))
+impl Kind {
+    /// Whether this is a symbol with a signature: declared, defined, or part of a datatype.
+    pub fn is_function(self) -> bool {
+        (Kind::Constructor..=Kind::Defined).contains(&self)
     }
 }
 
 impl Pool {
+    /// Whether `node` is `(_ is C)`.
+    pub fn is_tester(&self, node: Id) -> bool {
+        self.kind(node) == Kind::Identifier
+            && matches!(*self.children(node), [word, constructor] if self.kind(word) == Kind::Text
+                && self.text(word) == b"is"
+                && self.kind(constructor) == Kind::Constructor)
+    }
+
+    /// The `f` of `(as f S)`, or else `node` itself.
+    pub fn unqualified(&self, node: Id) -> Id {
+        if self.kind(node) == Kind::Identifier && self.text(node) == b"as" { self.child(node, 0) } else { node }
+    }
+
+    pub fn is_datatype(&self, sort: Id) -> bool {
+        self.kind(self.sort_head(sort)) == Kind::Datatype
+    }
+
+    /// The constructors of a datatype; none for any other sort.
+    pub fn constructors(&self, sort: Id) -> &[Id] {
+        self.definitions.get(&self.sort_head(sort)).map_or(&[], |&definition| &self.children(definition)[1..])
+    }
+
     fn text_of_sort(&self, sort: Id) -> Option<&[u8]> {
         (self.kind(sort) == Kind::Sort).then(|| self.text(sort))
     }
@@ -199,6 +234,15 @@ impl Pool {
 
 fn signature(pool: &Pool, function: Id) -> (Vec<Id>, Id) {
     (pool.domain(function).collect(), pool.child(function, 0))
+}
+
+/// Whether `function` belongs to a datatype with parameters.
+fn is_parametric(pool: &Pool, function: Id) -> bool {
+    match pool.kind(function) {
+        Kind::Constructor => pool.kind(pool.child(function, 0)) == Kind::SortApply,
+        Kind::Selector => pool.kind(pool.child(function, 1)) == Kind::SortApply,
+        _ => false,
+    }
 }
 
 /// The curried sort of functions from `domain` to `range`.
@@ -273,7 +317,9 @@ pub(super) fn unify(pool: &Pool, wanted: Id, given: Id, instances: &mut Vec<(Id,
     while let Some((part, actual)) = pending.pop() {
         if is_parameter(part) {
             match instances.iter().find(|instance| instance.0 == part) {
-                Some(&(_, earlier)) if !fits(pool, earlier, actual) => return false,
+                Some(&(_, earlier)) if earlier != actual && !(part == wanted && fits(pool, earlier, actual)) => {
+                    return false;
+                }
                 Some(_) => {}
                 None => instances.push((part, actual)),
             }

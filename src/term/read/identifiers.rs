@@ -1,7 +1,7 @@
 //! Resolving identifiers: plain, indexed, qualified and overloaded.
 
-use super::Reader;
 use super::names::{Binding, Class, Meaning};
+use super::{Reader, Reading};
 use crate::graph::{Id, Order};
 use crate::syntax::{Fault, Parsed, literal};
 use crate::term::ops::{self, Signature};
@@ -201,6 +201,8 @@ impl Reader<'_> {
             Kind::Text => head.tag == 0,
             Kind::Identifier => self.pool.text(subject) == b"_",
             Kind::Constructor => self.pool.kind(self.pool.child(subject, 0)) == Kind::SortApply,
+            // The sort checker must see what was claimed.
+            kind if kind.is_symbol() && self.reading == Reading::Located => true,
             _ => self.polymorphic.contains(&subject),
         };
         Ok(if needs_sort { self.identifier(b"as", &[subject, sort]) } else { subject })
