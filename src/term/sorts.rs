@@ -150,7 +150,7 @@ impl Sorts {
         if pool.text(identifier) == b"as" {
             if pool.kind(first).is_symbol() {
                 let result = self.apply(pool, first, arguments)?;
-                if result.is_some_and(|result| !unify(pool, result, second, &mut Vec::new())) {
+                if result.is_some_and(|result| !qualifies(pool, result, second)) {
                     return Err(mismatch(pool, "this qualified application", second, result));
                 }
             }
@@ -334,6 +334,11 @@ pub(super) fn unify(pool: &Pool, wanted: Id, given: Id, instances: &mut Vec<(Id,
         }
     }
     true
+}
+
+/// Whether `as` may give the sort `claimed` to a term of sort `own`. It converts nothing.
+fn qualifies(pool: &Pool, own: Id, claimed: Id) -> bool {
+    unify(pool, own, claimed, &mut Vec::new()) && (own == claimed || !pool.is_builtin(own, BuiltinSort::Real))
 }
 
 fn expect(pool: &Pool, what: &str, wanted: Id, given: Option<Id>) -> Result<(), String> {

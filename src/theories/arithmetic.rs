@@ -4,18 +4,29 @@ use crate::graph::Id;
 use crate::term::ops::{self, Theory};
 use crate::term::{BuiltinSort, Kind, LiteralClass, Pool, Sorts};
 
-/// How a term is a coefficient, if it is one. Solvers evaluate no more than this in a linear logic.
+/// How a term is a constant number, if it is one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Coefficient {
     No,
     Zero,
     Number,
     Ratio,
+    /// Such as `(+ 1 2)`. The linear logics take only the kinds above, and z3 holds scripts to that.
+    Computed,
+}
+
+impl Coefficient {
+    fn is_literal(self) -> bool {
+        !matches!(self, Coefficient::No | Coefficient::Computed)
+    }
 }
 
 /// The fragments that the terms seen so far stay within.
 pub struct Fragments {
+    /// Terms are multiplied and divided only by constants.
     pub linear: bool,
+    /// As in `QF_LIA` and `QF_LRA`: these constants are literal, and there is no `div`, `mod` or `abs`.
+    pub coefficients_only: bool,
     /// As in `QF_IDL` and `QF_RDL`: every atom compares two constants, or their difference with a number.
     pub differences: bool,
     /// As in `QF_UFIDL`: only numerals are added and subtracted.
@@ -41,7 +52,13 @@ pub fn operands_of<'a>(pool: &'a Pool, node: Id, name: &str) -> Option<&'a [Id]>
 
 impl Fragments {
     pub fn new(nodes: usize) -> Fragments {
-        Fragments { linear: true, differences: true, offsets: true, coefficients: vec![Coefficient::No; nodes] }
+        Fragments {
+            linear: true,
+            coefficients_only: true,
+            differences: true,
+            offsets: true,
+            coefficients: vec![Coefficient::No; nodes],
+        }
     }
 
     /// Takes in a node, after its children.
@@ -75,7 +92,7 @@ impl Fragments {
                 }
                 self.operator(op.name, operands)
             }
-            // A call could hide any term, so only its body's and arguments' own operators are known.
+            // An argument can be any term, which the function's body might then compare.
             Kind::Apply => {
                 self.differences &= !operands[1..].iter().any(|&argument| is_numeric(argument));
                 Coefficient::No
@@ -89,24 +106,32 @@ impl Fragments {
     }
 
     fn operator(&mut self, name: &str, operands: &[Id]) -> Coefficient {
-        use Coefficient::{No, Number, Ratio, Zero};
-        let mut kinds = operands.iter().map(|&operand| self.coefficients[operand.index()]);
-        let pair = (kinds.clone().next().unwrap_or(No), kinds.clone().nth(1).filter(|_| operands.len() == 2));
-        self.linear &= match name {
-            "*" => kinds.filter(|&kind| kind == No).count() <= 1,
-            "/" => kinds.by_ref().skip(1).all(|kind| matches!(kind, Number | Ratio)),
-            _ => !matches!(name, "div" | "mod" | "abs" | "**"),
+        use Coefficient::{Computed, No, Number, Ratio, Zero};
+        let kinds = operands.iter().map(|&operand| self.coefficients[operand.index()]);
+        let count = |test: fn(Coefficient) -> bool| kinds.clone().filter(|&kind| test(kind)).count();
+        let mut divisors = kinds.clone().skip(1);
+        let (is_linear, is_admitted) = match name {
+            "*" => (count(|kind| kind == No) <= 1, count(|kind| !kind.is_literal()) <= 1),
+            "/" | "div" | "mod" => (
+                divisors.clone().all(|kind| !matches!(kind, No | Zero)),
+                name == "/" && divisors.all(|kind| matches!(kind, Number | Ratio)),
+            ),
+            "**" => (count(|kind| kind == No) == 0, false),
+            _ => (true, name != "abs"),
         };
-        self.offsets &= match (name, pair) {
-            ("+", (first, Some(second))) => first != No || second != No,
-            ("-", (_, Some(second))) => second != No,
-            ("-", (only, None)) => only != No && operands.len() == 1,
+        self.linear &= is_linear;
+        self.coefficients_only &= is_admitted;
+        let kind = |place: usize| self.coefficients[operands[place].index()];
+        self.offsets &= match (name, operands.len()) {
+            ("+", 2) => kind(0).is_literal() || kind(1).is_literal(),
+            ("-", count @ (1 | 2)) => kind(count - 1).is_literal(),
             _ => matches!(name, "<" | "<=" | ">" | ">="),
         };
-        match (name, pair) {
-            ("-" | "to_real", (only, None)) if operands.len() == 1 => only,
-            ("/", (Zero, Some(Number))) => Zero,
-            ("/", (Number, Some(Number))) => Ratio,
+        match (name, operands.len()) {
+            ("-" | "to_real", 1) => kind(0),
+            ("/", 2) if (kind(0), kind(1)) == (Zero, Number) => Zero,
+            ("/", 2) if (kind(0), kind(1)) == (Number, Number) => Ratio,
+            _ if count(|kind| kind == No) == 0 => Computed,
             _ => No,
         }
     }
@@ -126,7 +151,7 @@ impl Fragments {
         matches!(name, "<" | "<=" | ">" | ">=" | "=" | "distinct")
             && match operands_of(pool, left, "-") {
                 Some(&[x, y]) => {
-                    self.coefficient(right) != Coefficient::No && repeats(x).is_some() && repeats(x) == repeats(y)
+                    self.coefficient(right).is_literal() && repeats(x).is_some() && repeats(x) == repeats(y)
                 }
                 _ => is_constant(left) && is_constant(right),
             }

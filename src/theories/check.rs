@@ -25,6 +25,15 @@ pub fn formulas(pool: &Pool, script: &Script) -> Vec<(Id, u32)> {
     formulas
 }
 
+/// The name in each `set-logic`: there may be one after every `reset`.
+pub fn logics(pool: &Pool, script: &Script) -> Vec<String> {
+    let name = |action| match action {
+        Action::SetLogic(command) => Some(String::from_utf8_lossy(pool.text(pool.child(command, 0))).into_owned()),
+        _ => None,
+    };
+    script.commands.iter().filter_map(|command| name(command.action)).collect()
+}
+
 /// Gives every term its sort, used or not, and returns the error that comes first in the text.
 pub fn first_error(pool: &mut Pool, sorts: &mut Sorts, script: &Script) -> Option<Fault> {
     restore_integers(pool, script);
@@ -47,8 +56,7 @@ pub fn first_error(pool: &mut Pool, sorts: &mut Sorts, script: &Script) -> Optio
 
 /// A script that declares integers under a logic of reals has the wrong logic, not wrong sorts.
 fn restore_integers(pool: &mut Pool, script: &Script) {
-    let has_real_numerals =
-        script.logic.as_deref().and_then(Logic::parse).is_some_and(|logic| logic.numerals_are_real());
+    let has_real_numerals = matches!(&logics(pool, script)[..], [only] if Logic::parse(only).is_some_and(|logic| logic.numerals_are_real()));
     if has_real_numerals && written_nodes(script).any(|node| pool.is_builtin(node, BuiltinSort::Int)) {
         for node in written_nodes(script) {
             if super::arithmetic::is_numeral(pool, node) {

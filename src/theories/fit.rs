@@ -17,39 +17,47 @@ pub enum Fit {
     TooNarrow,
     /// The script sets no logic
     Undeclared,
-    /// The logic's name, or something that the script uses, is a solver's own
+    /// The logic or a symbol is a solver's own, or the logic changes after a reset
     #[default]
     Unknown,
 }
 
 /// The narrowest logic's name, the declared one's fit, and what the declared one lacks.
-pub fn judge(usage: &Usage, declared: Option<&str>) -> (String, Fit, Vec<&'static str>) {
-    let narrowest = narrowest(usage);
-    let is_standard = usage.extensions.is_empty();
-    // No standard logic has a solver's extensions; `ALL` is whatever the solver has.
-    let name = match (is_standard, narrowest.higher_order) {
-        (true, _) => narrowest.name(),
-        (false, true) => "HO_ALL".into(),
-        (false, false) => "ALL".into(),
+pub fn judge(usage: &Usage, logics: &[String]) -> (String, Fit, Vec<&'static str>) {
+    let declared = logics.first().map_or("", String::as_str);
+    let mut needs = usage.needs;
+    let logic = Logic::parse(declared).filter(|_| logics.iter().all(|other| other == declared));
+    // Floats declare the bit-vector sorts, and strings the integers, so a logic need not name those.
+    if let Some(logic) = logic {
+        needs.bit_vectors &= logic.bit_vectors || usage.bit_vector_operators || !(logic.floats && needs.floats);
+        needs.integers &= logic.integers || usage.arithmetic_operators || !(logic.strings && needs.strings);
+    }
+    let narrowest = narrowest(usage, needs);
+    // Of the standard's logics only `ALL` has higher-order terms or extensions; cvc5 has its `HO_` ones.
+    let is_prefixed = needs.higher_order && declared.starts_with("HO_");
+    let name = match usage.extensions.is_empty() {
+        true if is_prefixed || !needs.higher_order => narrowest.name(),
+        false if is_prefixed => "HO_ALL".into(),
+        _ => "ALL".into(),
     };
-    let Some(declared) = declared else { return (name, Fit::Undeclared, Vec::new()) };
-    let Some(mut logic) = Logic::parse(declared) else { return (name, Fit::Unknown, Vec::new()) };
+    let Some(mut logic) = logic else {
+        return (name, if logics.is_empty() { Fit::Undeclared } else { Fit::Unknown }, Vec::new());
+    };
     logic.higher_order |= declared == "ALL";
-    let missing = missing(usage, logic);
+    let missing = missing(usage, needs, logic);
     if !missing.is_empty() {
         return (name, Fit::TooNarrow, missing);
     }
-    if !is_standard {
+    if !usage.extensions.is_empty() {
         return (declared.into(), Fit::Unknown, missing);
     }
     // A declared difference logic that fits is narrower than any linear one.
     let is_difference = logic.difference && !narrowest.difference && usage.degree().is_some();
-    let is_exact = is_difference || logic.name() == name && !declared.ends_with("ALL");
+    let is_exact = is_difference || declared == name || logic.name() == name && !declared.ends_with("ALL");
     if is_exact { (declared.into(), Fit::Exact, missing) } else { (name, Fit::Wider, missing) }
 }
 
-fn narrowest(usage: &Usage) -> Logic {
-    let mut logic = usage.needs;
+fn narrowest(usage: &Usage, mut logic: Logic) -> Logic {
     logic.functions |= usage.free_sorts && logic.name() != "QF_AX";
     let fragments = &usage.fragments;
     logic.difference = match logic.name().as_str() {
@@ -60,8 +68,8 @@ fn narrowest(usage: &Usage) -> Logic {
     logic
 }
 
-fn missing(usage: &Usage, logic: Logic) -> Vec<&'static str> {
-    let (needs, fragments) = (usage.needs, &usage.fragments);
+fn missing(usage: &Usage, needs: Logic, logic: Logic) -> Vec<&'static str> {
+    let fragments = &usage.fragments;
     let is_difference = fragments.differences || logic.functions && fragments.offsets;
     let features = [
         ("higher-order", needs.higher_order, logic.higher_order),

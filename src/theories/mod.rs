@@ -66,7 +66,7 @@ impl Profiler {
         let mut sorts = Sorts::default();
         let error = check::first_error(pool, &mut sorts, &script).map(|fault| fault.locate(text));
         let usage = Usage::of(pool, &sorts, &script);
-        let (narrowest_logic, fit, missing) = fit::judge(&usage, script.logic.as_deref());
+        let (narrowest_logic, fit, missing) = fit::judge(&usage, &check::logics(pool, &script));
         let combines = usage.needs.datatypes && error.is_none();
         Ok(Profile {
             narrowest_logic: Some(narrowest_logic),

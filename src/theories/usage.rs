@@ -37,6 +37,9 @@ pub struct Usage {
     /// Here `functions` means free functions with arguments, and `difference` is never set.
     pub needs: Logic,
     pub free_sorts: bool,
+    /// Some operator of that theory occurs, and not just its sorts and literals.
+    pub bit_vector_operators: bool,
+    pub arithmetic_operators: bool,
     pub fragments: Fragments,
     pub extensions: BTreeSet<String>,
 }
@@ -47,6 +50,8 @@ impl Usage {
         let usage = Usage {
             needs: Logic::default(),
             free_sorts: false,
+            bit_vector_operators: false,
+            arithmetic_operators: false,
             fragments: Fragments::new(nodes),
             extensions: BTreeSet::new(),
         };
@@ -65,7 +70,7 @@ impl Usage {
         needs.integers |= integer_terms && (!needs.reals || needs.strings);
         needs.bit_vectors |= bit_patterns && !needs.floats;
         needs.functions |= needs.higher_order;
-        needs.nonlinear = !usage.fragments.linear;
+        needs.nonlinear = !usage.fragments.coefficients_only;
         usage
     }
 
@@ -86,7 +91,7 @@ impl Usage {
     }
 
     pub fn degree(&self) -> Option<Degree> {
-        let degree = if self.needs.nonlinear { Degree::Nonlinear } else { Degree::Linear };
+        let degree = if self.fragments.linear { Degree::Linear } else { Degree::Nonlinear };
         (self.needs.integers || self.needs.reals).then_some(degree)
     }
 }
@@ -163,6 +168,8 @@ impl Survey<'_> {
         let pool = self.pool;
         let (op, operands) = (ops::by_tag(pool.head(node).tag), pool.children(node));
         operands.iter().for_each(|&operand| self.term(operand));
+        self.usage.bit_vector_operators |= op.theory == ops::Theory::BitVectors;
+        self.usage.arithmetic_operators |= op.theory == ops::Theory::Arithmetic;
         let needs = &mut self.usage.needs;
         match op.theory {
             ops::Theory::Core => operands.last().into_iter().for_each(|&last| self.value(last)),

@@ -1,6 +1,6 @@
 //! What the standard asks of a term beyond having a sort. The reader does without these checks.
 
-use super::{Sorts, is_extension, mismatch};
+use super::{Sorts, is_extension, mismatch, qualifies};
 use crate::graph::Id;
 use crate::syntax::excerpt;
 use crate::term::ops::{self, Signature, Slot};
@@ -62,7 +62,7 @@ impl Sorts {
             _ => self.get(subject).filter(|&own| !pool.is_builtin(own, BuiltinSort::Map)),
         };
         match own {
-            Some(own) if !super::unify(pool, own, sort, &mut Vec::new()) => {
+            Some(own) if !qualifies(pool, own, sort) => {
                 Err(mismatch(pool, &format!("`{}`", excerpt(pool.text(subject))), sort, Some(own)))
             }
             _ => Ok(()),

@@ -33,7 +33,7 @@ impl Sorts {
         let count = pool.children(node).len();
         let arity = |wanted: usize| match count {
             _ if count == wanted => Ok(()),
-            _ => Err(format!("`{}` takes {wanted} operands, not {count}", op.name)),
+            _ => Err(format!("the number of operands of `{}` is {count}, but it needs {wanted}", op.name)),
         };
         let [first_index, second_index] = if op.indices > 0 { indices(pool.text(node)) } else { [0; 2] };
         match op.signature {

@@ -14,6 +14,7 @@ fn the_narrowest_logic_has_just_what_is_used() {
         (INTS, "(define-const c Int (- 2)) (assert (< (* c (+ x y)) 3))", "QF_LIA"),
         (INTS, "(assert (< (* x y) 3))", "QF_NIA"),
         (INTS, "(assert (= (mod x 2) y))", "QF_NIA"),
+        (INTS, "(assert (= (* (+ 1 2) x) y))", "QF_NIA"),
         (INTS, "(assert (= (** x 2) y))", "QF_EIA"),
         (INTS, "(declare-fun f (Int) Int) (assert (< (f (+ x 1)) y))", "QF_UFIDL"),
         (INTS, "(declare-fun f (Int) Int) (assert (< (f (+ x y)) y))", "QF_UFLIA"),
@@ -34,7 +35,6 @@ fn the_narrowest_logic_has_just_what_is_used() {
         ("(declare-const s String)", "(assert (= (str.at s 1) s))", "QF_S"),
         ("(declare-const s String)", "(assert (< (str.len s) 2))", "QF_SLIA"),
         ("(declare-datatype D ((a) (b)))", "(assert (match a ((a true) (b false))))", "QF_DT"),
-        ("(declare-fun f (Bool) Bool) (declare-fun g (Bool) Bool)", "(assert (= f g))", "HO_QF_UF"),
     ] {
         let script = format!("{declarations} {rest}");
         let wide = profile(&format!("(set-logic ALL) {script}"));
@@ -68,6 +68,12 @@ fn a_declared_name_stays_where_no_other_is_better() {
     assert_eq!(judged(spelled), ("QF_DTBV".into(), Fit::Exact));
     assert_eq!(judged("(set-logic QF_NRAT) (assert (< (sin 1.0) 1.0))"), ("QF_NRAT".into(), Fit::Unknown));
     assert_eq!(judged("(assert (< (sin 1.0) 1.0))"), ("ALL".into(), Fit::Undeclared));
+    let higher_order = "(declare-fun f (Bool) Bool) (declare-fun g (Bool) Bool) (assert (= f g))";
+    assert_eq!(judged(&format!("(set-logic ALL) {higher_order}")), ("ALL".into(), Fit::Exact));
+    assert_eq!(judged(&format!("(set-logic QF_UF) {higher_order}")), ("ALL".into(), Fit::TooNarrow));
+    assert_eq!(judged(&format!("(set-logic HO_ALL) {higher_order}")), ("HO_QF_UF".into(), Fit::Wider));
+    assert_eq!(judged("(set-logic QF_S) (assert (= (str.len \"a\") 1))"), ("QF_S".into(), Fit::Exact));
+    assert_eq!(judged(&format!("(set-logic QF_RDL) {REALS} (reset) (set-logic QF_IDL) {INTS}")).1, Fit::Unknown);
     assert_eq!(judged("(set-logic HORN) (assert true)"), ("QF_UF".into(), Fit::Unknown));
 }
 
@@ -79,4 +85,10 @@ fn theories_are_listed_with_quantifiers_and_degree() {
         [Theory::Arrays, Theory::Uninterpreted, Theory::Strings, Theory::Integers, Theory::Reals]
     );
     assert_eq!((profile.quantifiers, profile.arithmetic), (true, Some(Degree::Nonlinear)));
+}
+
+#[test]
+fn division_by_a_constant_is_linear_though_no_linear_logic_has_it() {
+    let profile = profile(&format!("(set-logic QF_LIA) {INTS} (assert (= (div x 2) (* (+ 1 2) y)))"));
+    assert_eq!((profile.arithmetic, profile.fit), (Some(Degree::Linear), Fit::TooNarrow));
 }
