@@ -17,7 +17,7 @@ pub enum Fit {
     TooNarrow,
     /// The script sets no logic
     Undeclared,
-    /// The logic or a symbol is a solver's own, or the logic changes after a reset
+    /// The standard does not say: a solver's own logic or symbols, or several logics
     #[default]
     Unknown,
 }
@@ -33,12 +33,11 @@ pub fn judge(usage: &Usage, logics: &[String]) -> (String, Fit, Vec<&'static str
         needs.integers &= logic.integers || usage.arithmetic_operators || !(logic.strings && needs.strings);
     }
     let narrowest = narrowest(usage, needs);
-    // Of the standard's logics only `ALL` has higher-order terms or extensions; cvc5 has its `HO_` ones.
-    let is_prefixed = needs.higher_order && declared.starts_with("HO_");
-    let name = match usage.extensions.is_empty() {
-        true if is_prefixed || !needs.higher_order => narrowest.name(),
-        false if is_prefixed => "HO_ALL".into(),
-        _ => "ALL".into(),
+    let is_named = usage.extensions.is_empty() && has_own_logic(usage, narrowest);
+    let name = match is_named {
+        true => narrowest.name(),
+        false if needs.higher_order && declared.starts_with("HO_") => "HO_ALL".into(),
+        false => "ALL".into(),
     };
     let Some(mut logic) = logic else {
         return (name, if logics.is_empty() { Fit::Undeclared } else { Fit::Unknown }, Vec::new());
@@ -48,13 +47,21 @@ pub fn judge(usage: &Usage, logics: &[String]) -> (String, Fit, Vec<&'static str
     if !missing.is_empty() {
         return (name, Fit::TooNarrow, missing);
     }
-    if !usage.extensions.is_empty() {
-        return (declared.into(), Fit::Unknown, missing);
+    if !is_named {
+        let is_exact = usage.extensions.is_empty() && (declared == name || logic.name() == narrowest.name());
+        return (declared.into(), if is_exact { Fit::Exact } else { Fit::Unknown }, missing);
     }
     // A declared difference logic that fits is narrower than any linear one.
     let is_difference = logic.difference && !narrowest.difference && usage.degree().is_some();
-    let is_exact = is_difference || declared == name || logic.name() == name && !declared.ends_with("ALL");
+    let is_exact = is_difference || logic.name() == name && !declared.ends_with("ALL");
     if is_exact { (declared.into(), Fit::Exact, missing) } else { (name, Fit::Wider, missing) }
+}
+
+/// Whether the library has logics for such scripts. Otherwise solvers agree only on `ALL`.
+fn has_own_logic(usage: &Usage, narrowest: Logic) -> bool {
+    !narrowest.higher_order
+        && (!narrowest.strings || ["QF_S", "QF_SLIA", "QF_SNIA"].contains(&narrowest.name().as_str()))
+        && (!usage.recursion || narrowest.datatypes)
 }
 
 fn narrowest(usage: &Usage, mut logic: Logic) -> Logic {

@@ -37,6 +37,7 @@ pub struct Usage {
     /// Here `functions` means free functions with arguments, and `difference` is never set.
     pub needs: Logic,
     pub free_sorts: bool,
+    pub recursion: bool,
     /// Some operator of that theory occurs, and not just its sorts and literals.
     pub bit_vector_operators: bool,
     pub arithmetic_operators: bool,
@@ -50,6 +51,7 @@ impl Usage {
         let usage = Usage {
             needs: Logic::default(),
             free_sorts: false,
+            recursion: false,
             bit_vector_operators: false,
             arithmetic_operators: false,
             fragments: Fragments::new(nodes),
@@ -116,7 +118,7 @@ impl Survey<'_> {
             Kind::Lambda => needs.higher_order = true,
             Kind::Function => needs.functions |= children.len() > 1,
             // The standard defines recursion by a quantified axiom about a free function.
-            Kind::Recursive => (needs.functions, needs.quantifiers) = (true, true),
+            Kind::Recursive => (needs.functions, needs.quantifiers, self.usage.recursion) = (true, true, true),
             Kind::SortSymbol => self.usage.free_sorts = true,
             Kind::Datatype => needs.datatypes = true,
             Kind::DatatypeDefinition if pool.head(node).tag != 0 => {

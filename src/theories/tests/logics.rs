@@ -19,7 +19,7 @@ fn the_narrowest_logic_has_just_what_is_used() {
         (INTS, "(declare-fun f (Int) Int) (assert (< (f (+ x 1)) y))", "QF_UFIDL"),
         (INTS, "(declare-fun f (Int) Int) (assert (< (f (+ x y)) y))", "QF_UFLIA"),
         (INTS, "(assert (forall ((z Int)) (< x z)))", "LIA"),
-        (INTS, "(define-fun-rec f ((z Int)) Int (f z))", "UFLIA"),
+        ("(declare-datatype D ((d)))", "(define-fun-rec f ((z Int)) D (f z))", "UFDTLIA"),
         (INTS, "(assert (< (to_real x) 0.5))", "QF_LIRA"),
         (REALS, "(assert (< (* (/ 1 3) x) (/ y 2) 1))", "QF_LRA"),
         (REALS, "(assert (< (/ 1 x) y))", "QF_NRA"),
@@ -71,7 +71,10 @@ fn a_declared_name_stays_where_no_other_is_better() {
     let higher_order = "(declare-fun f (Bool) Bool) (declare-fun g (Bool) Bool) (assert (= f g))";
     assert_eq!(judged(&format!("(set-logic ALL) {higher_order}")), ("ALL".into(), Fit::Exact));
     assert_eq!(judged(&format!("(set-logic QF_UF) {higher_order}")), ("ALL".into(), Fit::TooNarrow));
-    assert_eq!(judged(&format!("(set-logic HO_ALL) {higher_order}")), ("HO_QF_UF".into(), Fit::Wider));
+    assert_eq!(judged(&format!("(set-logic HO_ALL) {higher_order}")), ("HO_ALL".into(), Fit::Exact));
+    assert_eq!(judged("(set-logic ALL) (declare-fun f (String) Bool)"), ("ALL".into(), Fit::Exact));
+    assert_eq!(judged("(set-logic ALL) (define-fun-rec f ((z Int)) Int (f z))"), ("ALL".into(), Fit::Exact));
+    assert_eq!(judged("(set-logic UFLIA) (define-fun-rec f ((z Int)) Int (f z))"), ("UFLIA".into(), Fit::Exact));
     assert_eq!(judged("(set-logic QF_S) (assert (= (str.len \"a\") 1))"), ("QF_S".into(), Fit::Exact));
     assert_eq!(judged(&format!("(set-logic QF_RDL) {REALS} (reset) (set-logic QF_IDL) {INTS}")).1, Fit::Unknown);
     assert_eq!(judged("(set-logic HORN) (assert true)"), ("QF_UF".into(), Fit::Unknown));
