@@ -8,8 +8,9 @@ use serde_json::Value;
 
 use super::options::Sources;
 use super::{Context, Outcome};
+use crate::index::Grouping;
 use crate::report::{Table, counted};
-use crate::source::{Visited, path_text, visit};
+use crate::source::{Visited, family, path_text, visit};
 use crate::theories::{Fit, Profile, Profiler, Summary, Theory};
 
 /// Check sorts; show each benchmark's theories, narrowest logic and cost of theory combination
@@ -30,7 +31,7 @@ pub struct Args {
     errors: bool,
     /// Print sums in place of files
     #[arg(long, value_enum, value_name = "GROUP")]
-    by: Option<Group>,
+    by: Option<Grouping>,
     /// The order of the rows
     #[arg(long, value_enum, default_value_t, value_name = "KEY")]
     sort: Key,
@@ -52,12 +53,6 @@ const AFTER_HELP: &str = "Example:
 shared, polite and refined count the variables that Nelson-Oppen, polite combination and its
 refinement arrange; gain is the decimal logarithm of how many times fewer arrangements the
 refinement has than polite combination. --format json has the counts for each sort.";
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Group {
-    Family,
-    Logic,
-}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Key {
@@ -88,7 +83,8 @@ const GROUP_COLUMNS: &str =
 impl Row {
     fn new(Visited { path, result }: Visited<Profile>) -> Row {
         let profile = result.unwrap_or_else(Profile::unreadable);
-        Row { family: path_text(path.parent().unwrap_or(&path)), path: path_text(&path), profile }
+        let family = family(&std::path::absolute(&path).unwrap_or_default(), profile.logic.as_deref());
+        Row { family, path: path_text(&path), profile }
     }
 
     /// The JSON without nesting, for a table.
@@ -169,10 +165,10 @@ fn describe(rows: &[Row], context: &Context) {
     ));
 }
 
-fn print_groups(rows: &[Row], group: Group, args: &Args, context: &Context) -> anyhow::Result<()> {
+fn print_groups(rows: &[Row], group: Grouping, args: &Args, context: &Context) -> anyhow::Result<()> {
     let (column, name_of): (_, fn(&Row) -> Option<&str>) = match group {
-        Group::Family => ("family", |row| Some(&row.family)),
-        Group::Logic => ("logic", |row| row.profile.logic.as_deref()),
+        Grouping::Family => ("family", |row| Some(&row.family)),
+        Grouping::Logic => ("logic", |row| row.profile.logic.as_deref()),
     };
     let mut sums: BTreeMap<Option<&str>, Summary> = BTreeMap::new();
     rows.iter().for_each(|row| sums.entry(name_of(row)).or_default().add(&row.profile));
