@@ -14,6 +14,7 @@ mod maintain;
 mod manual;
 mod normalize;
 mod options;
+mod report;
 mod scramble;
 mod show;
 mod stability;
@@ -66,6 +67,7 @@ enum Command {
     Roots(maintain::RootsArgs),
     Verify(maintain::VerifyArgs),
     Upgrade(maintain::UpgradeArgs),
+    Report(report::Args),
     Theories(theories::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
@@ -92,6 +94,7 @@ impl Command {
             Command::Roots(args) => maintain::roots(args, context),
             Command::Verify(args) => maintain::verify(args, context),
             Command::Upgrade(args) => maintain::upgrade(args, context),
+            Command::Report(args) => report::run(args, context),
             Command::Theories(args) => theories::run(args, context),
             Command::Completions(args) => manual::completions(args, context),
             Command::Man(args) => manual::man(args, context),

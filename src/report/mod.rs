@@ -1,10 +1,12 @@
 //! Results as aligned tables, JSON and CSV.
 
+mod html;
 mod table;
 mod text;
 
 use std::io::{self, Write};
 
+pub use html::html_page;
 pub use table::{Table, fields};
 pub use text::{brief, counted, percent, printable};
 

@@ -17,7 +17,7 @@ use crate::term::Status;
 pub struct Data<'a> {
     version: &'static str,
     method: Method,
-    /// The folder above all roots, with its final slash; every path is shown without it.
+    /// The folder above all files, with its final slash; every path is shown without it.
     base: String,
     total: &'a Counts,
     family: Grouped<'a>,
@@ -77,12 +77,13 @@ fn text(path: &Path) -> String {
 impl<'a> Data<'a> {
     pub fn of(overview: &'a Overview) -> Data<'a> {
         let Overview { method, base, by_family, by_logic, classes, failures } = overview;
-        let below = |path: &Path| text(path.strip_prefix(base).unwrap_or(path));
+
         let (mut folders, mut places) = (Vec::new(), HashMap::new());
         let mut member = |file: &IndexedFile| {
-            let mut folder = below(&file.path);
+            let mut folder = text(&file.path);
             let name = folder.split_off(folder.rfind('/').map_or(0, |slash| slash + 1));
-            let folder = Folder { folder, family: printable(&file.family).into(), logic: printable(logic(file)).into() };
+            let folder =
+                Folder { folder, family: printable(&file.family).into(), logic: printable(logic(file)).into() };
             let place = *places.entry(folder).or_insert_with_key(|folder| {
                 folders.push(folder.clone());
                 folders.len() - 1
@@ -95,7 +96,7 @@ impl<'a> Data<'a> {
             members: class.members.iter().map(&mut member).collect(),
         });
         let failed = failures.iter().map(|failure| Failed {
-            place: format!("{}:{}:{}", below(&failure.path), failure.line, failure.column),
+            place: format!("{}:{}:{}", text(&failure.path), failure.line, failure.column),
             message: printable(&failure.message).into(),
         });
         Data {
@@ -115,7 +116,8 @@ impl<'a> Data<'a> {
 
 impl<'a> Grouped<'a> {
     fn of(groups: &'a [(String, Counts)], overlap: Overlap) -> Grouped<'a> {
-        let mut groups: Vec<Group> = groups.iter().map(|(name, counts)| Group { name: printable(name).into(), counts }).collect();
+        let mut groups: Vec<Group> =
+            groups.iter().map(|(name, counts)| Group { name: printable(name).into(), counts }).collect();
         groups.sort_by_key(|group| Reverse((group.counts.duplicates, group.counts.files)));
         Grouped { groups, overlap }
     }

@@ -53,7 +53,8 @@ impl Overlap {
                 }
             }
         }
-        let named = |((first, second), pair)| Pair { first: printable(first).into(), second: printable(second).into(), ..pair };
+        let named =
+            |((first, second), pair)| Pair { first: printable(first).into(), second: printable(second).into(), ..pair };
         let mut pairs: Vec<Pair> = pairs.into_iter().map(named).collect();
         pairs.sort_by_key(|pair| Reverse(pair.classes));
         Overlap { pairs, left_out: left_out.len() }
@@ -74,7 +75,10 @@ mod tests {
     fn pairs_count_classes_and_the_files_of_each_side() {
         let overlap = Overlap::of_groups(["a a", "b c c", "a b c"].map(|class| tally(class.split(' '))).into());
         assert_eq!(overlap.pairs.len(), 3);
-        assert_eq!(overlap.pairs[0], Pair { first: "b".into(), second: "c".into(), classes: 2, first_files: 2, second_files: 3 });
+        assert_eq!(
+            overlap.pairs[0],
+            Pair { first: "b".into(), second: "c".into(), classes: 2, first_files: 2, second_files: 3 }
+        );
     }
 
     #[test]
