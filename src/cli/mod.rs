@@ -2,6 +2,7 @@
 
 mod audit;
 mod build;
+mod check;
 mod context;
 mod dups;
 mod errors;
@@ -17,6 +18,7 @@ mod options;
 mod report;
 mod scramble;
 mod show;
+mod similar;
 mod stability;
 mod stats;
 mod status;
@@ -58,7 +60,9 @@ enum Command {
     List(list::Args),
     Show(show::Args),
     Hash(hash::Args),
+    Similar(similar::Args),
     Explain(explain::Args),
+    Check(check::Args),
     Normalize(normalize::Args),
     Scramble(scramble::Args),
     Audit(audit::Args),
@@ -85,7 +89,9 @@ impl Command {
             Command::List(args) => list::run(args, context),
             Command::Show(args) => show::run(args, context),
             Command::Hash(args) => hash::run(args, context),
+            Command::Similar(args) => similar::run(args, context),
             Command::Explain(args) => explain::run(args, context),
+            Command::Check(args) => check::run(args, context),
             Command::Normalize(args) => normalize::run(args, context),
             Command::Scramble(args) => scramble::run(args, context),
             Command::Audit(args) => audit::run(args, context),

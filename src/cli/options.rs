@@ -53,6 +53,10 @@ impl Sources {
     }
 }
 
+pub fn parse_similarity(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&value| value > 0.0 && value <= 1.0).ok_or("expected a number above 0 and at most 1")
+}
+
 /// A number without a unit counts megabytes, as in Slurm's `--mem`.
 fn parse_size(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));

@@ -1,8 +1,10 @@
 //! Finding similar sketches.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::graph::{UnionFind, mix};
+use crate::index::{FormId, Index, IndexError, IndexedFile};
 use crate::normal::{SLOTS, Sketch};
 
 /// Chances that a pair gets to meet in a bucket.
@@ -17,26 +19,63 @@ const ROWS: usize = 32;
 /// Neighbours in a sorted bucket that each sketch is compared with.
 const WINDOW: usize = 16;
 
+/// An indexed file, and how similar it is to some script.
+pub type Neighbour = (IndexedFile, f64);
+
 /// The similarity of two different problems, as it is shown: 1 is reserved for duplicates.
 pub fn similarity(a: &Sketch, b: &Sketch) -> f64 {
     ((a.similarity(b) * 1000.0).round() / 1000.0).min(0.999)
 }
 
-/// Two sketches, by their places, and how similar they are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Link {
-    pub ends: [u32; 2],
-    pub similarity: f64,
+/// Keeps the `count` highest scores and all that tie with them, so that order cannot matter.
+pub fn keep_best<T>(scores: &mut Vec<(T, f64)>, count: usize) {
+    if (1..scores.len()).contains(&count) {
+        let least = scores.select_nth_unstable_by(count - 1, |a, b| b.1.total_cmp(&a.1)).1.1;
+        scores.retain(|entry| entry.1 >= least);
+    }
 }
 
-/// A spanning forest of the pairs at `threshold` or above, found by banding in O(n log n).
+/// The files of the scored forms, most similar first and then by path.
+pub fn neighbours(index: &Index, scores: Vec<(FormId, f64)>) -> Result<Vec<Neighbour>, IndexError> {
+    let scores: FxHashMap<FormId, f64> = scores.into_iter().collect();
+    let scored = |file: IndexedFile| Some((*scores.get(&file.form)?, file)).map(|(score, file)| (file, score));
+    let mut files: Vec<Neighbour> = index.files_of(scores.keys().copied())?.into_iter().filter_map(scored).collect();
+    files.sort_by(|a, b| b.1.total_cmp(&a.1));
+    Ok(files)
+}
+
+/// The groups of two or more files that steps of `threshold` or above connect, largest first.
+/// Each is ordered by path, and has each file's similarity to the first.
+pub fn clusters(index: &Index, threshold: f64) -> Result<Vec<Vec<Neighbour>>, IndexError> {
+    let mut stored = Vec::new();
+    index.for_each_sketch(|form, sketch| stored.push((sketch, form)))?;
+    // The numbers of forms depend on the timing of the build's threads, and the result must not.
+    stored.par_sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
+    let (sketches, forms): (Vec<Sketch>, Vec<FormId>) = stored.into_iter().unzip();
+    let places: FxHashMap<FormId, u32> = forms.into_iter().zip(0..).collect();
+    let mut sets = connect(&sketches, threshold);
+    let (mut clusters, mut numbers) = (Vec::<Vec<Neighbour>>::new(), FxHashMap::default());
+    for file in index.files(&Default::default())? {
+        let Some(&place) = places.get(&file.form) else { continue };
+        let (number, first) = *numbers.entry(sets.find(place)).or_insert_with(|| {
+            clusters.push(Vec::with_capacity(1));
+            (clusters.len() - 1, place)
+        });
+        let score = if place == first { 1.0 } else { similarity(&sketches[first as usize], &sketches[place as usize]) };
+        clusters[number].push((file, score));
+    }
+    clusters.retain(|cluster| cluster.len() > 1);
+    clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.len()));
+    Ok(clusters)
+}
+
+/// Joins the pairs at `threshold` or above, as far as banding finds them, in O(n log n).
 ///
 /// Where thousands of sketches share a bucket, as files with common axioms do, sorting it by
 /// further slots brings those together that have more in common than the rest.
-pub fn links(sketches: &[Sketch], threshold: f64) -> Vec<Link> {
+fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
     let bucket_rows = ((CHANCE_PER_BAND.ln() / threshold.min(0.999).ln()) as usize).clamp(1, ROWS);
-    let mut clusters = UnionFind::new(sketches.len());
-    let mut links = Vec::new();
+    let mut sets = UnionFind::new(sketches.len());
     for band in 0..BANDS {
         let mut keyed: Vec<([u8; ROWS], u32)> =
             sketches.par_iter().enumerate().map(|(place, sketch)| (band_key(sketch, band), place as u32)).collect();
@@ -44,19 +83,16 @@ pub fn links(sketches: &[Sketch], threshold: f64) -> Vec<Link> {
         for bucket in keyed.chunk_by(|a, b| a.0[..bucket_rows] == b.0[..bucket_rows]) {
             for (position, &(_, a)) in bucket.iter().enumerate() {
                 for &(_, b) in bucket[position + 1..].iter().take(WINDOW) {
-                    if clusters.find(a) == clusters.find(b) {
-                        continue;
-                    }
-                    let similarity = similarity(&sketches[a as usize], &sketches[b as usize]);
-                    if similarity >= threshold {
-                        clusters.union(a, b);
-                        links.push(Link { ends: [a, b], similarity });
+                    if sets.find(a) != sets.find(b)
+                        && similarity(&sketches[a as usize], &sketches[b as usize]) >= threshold
+                    {
+                        sets.union(a, b);
                     }
                 }
             }
         }
     }
-    links
+    sets
 }
 
 /// Each row is the first used slot in an order of its own, so two sketches agree on a row
@@ -90,15 +126,15 @@ mod tests {
         for original in 0..100 {
             sketches.push(altered(&sketches[original], 24, &mut random));
         }
-        let links = links(&sketches, 0.9);
-        assert!(links.iter().all(|link| link.ends[0].abs_diff(link.ends[1]) == 3000));
-        assert!(links.len() >= 98, "{} of 100 pairs", links.len());
+        let mut sets = connect(&sketches, 0.9);
+        assert!((0..3000).all(|original| sets.find(original) == original));
+        let found = (0..100).filter(|&original| sets.find(3000 + original) == original).count();
+        assert!(found >= 98, "{found} of 100 pairs");
     }
 
     #[test]
     fn equal_sketches_of_different_problems_stay_below_one() {
         let sketches = vec![Sketch([7; SLOTS]); 40];
-        assert_eq!(links(&sketches, 0.999).len(), 39);
-        assert_eq!(links(&sketches, 1.0), []);
+        assert_eq!([0.999, 1.0].map(|threshold| connect(&sketches, threshold).find(39)), [0, 39]);
     }
 }

@@ -1,16 +1,16 @@
 //! Diffs that `git apply` and `patch -p1` take.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The folder that a patch's paths start from: the top of the Git work tree that holds `file`,
 /// or else the current folder if `file` is below it, or else the folder that was indexed.
-pub fn base<'a>(file: &'a Path, current: &'a Path, root: &'a Path) -> &'a Path {
+pub fn base<'a>(file: &'a Path, current: &Path, roots: &[PathBuf]) -> &'a Path {
     let folders = || file.ancestors().skip(1);
     (folders().find(|folder| folder.join(".git").exists()))
         .or_else(|| folders().find(|&folder| folder == current))
-        .or_else(|| folders().find(|folder| root.starts_with(folder)))
-        .unwrap_or(root)
+        .or_else(|| folders().find(|folder| roots.iter().any(|root| root.starts_with(folder))))
+        .unwrap_or(file)
 }
 
 pub fn write_diff(out: &mut dyn Write, path: &Path, old: &[u8], new: &[u8]) -> io::Result<()> {

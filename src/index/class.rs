@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Serialize, Serializer};
 
-use super::form::FormId;
+use super::{FormId, Import};
 use crate::source::path_text;
 use crate::term::Status;
 
@@ -28,6 +28,8 @@ pub struct IndexedFile {
     pub exact: bool,
     /// Its bytes, after decompression.
     pub size: u64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) imported: Vec<Import>,
     #[serde(skip)]
     pub(crate) id: i64,
     #[serde(skip)]
@@ -41,13 +43,30 @@ pub fn serialize_path<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok
     serializer.serialize_str(&path_text(path))
 }
 
-fn serialize_statuses<S: Serializer>(statuses: &[Status], serializer: S) -> Result<S::Ok, S::Error> {
+pub fn parse_statuses(joined: &[u8]) -> Vec<Status> {
+    joined.split(|&byte| byte == b',').map(|name| Status::parse(name).unwrap_or(Status::Unknown)).collect()
+}
+
+pub fn serialize_statuses<S: Serializer>(statuses: &[Status], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&Status::join(statuses))
 }
 
 impl IndexedFile {
     pub(crate) fn declared(&self, query: usize) -> Status {
         self.statuses.get(query).copied().unwrap_or(Status::Unknown)
+    }
+
+    /// The known statuses of a query: the declared one, then the imported ones.
+    pub(crate) fn claims(&self, query: usize) -> impl Iterator<Item = Claim<'_>> {
+        let imported = self.imported.iter().map(|import| (&import.statuses, Some(import.source.as_str())));
+        [(&self.statuses, None)].into_iter().chain(imported).filter_map(move |(statuses, source)| {
+            let status = *statuses.get(query).filter(|&&status| status != Status::Unknown)?;
+            Some(Claim { file: self, status, source })
+        })
+    }
+
+    pub(crate) fn says(&self, query: usize, status: Status) -> bool {
+        self.claims(query).any(|claim| claim.status == status)
     }
 
     pub(crate) fn known_statuses(&self) -> usize {
@@ -65,22 +84,29 @@ pub struct Class {
     pub members: Vec<IndexedFile>,
 }
 
-/// A status that a file lacks and a duplicate of it has.
+/// A known status of one query of one file.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    pub file: &'a IndexedFile,
+    pub status: Status,
+    /// Where it was imported from, unless the file declares it.
+    pub source: Option<&'a str>,
+}
+
+/// A status that a file lacks, and that a duplicate of it declares or an import gives.
 pub struct Inference<'a> {
     pub file: &'a IndexedFile,
     /// From 0.
     pub query: usize,
     pub status: Status,
     pub from: &'a IndexedFile,
+    pub source: Option<&'a str>,
 }
 
 impl Class {
     /// The status of each query as far as any member knows it. All are unknown if the class has a conflict.
     pub fn statuses(&self) -> Vec<Status> {
-        let status = |(query, source): (usize, Option<&IndexedFile>)| {
-            source.map_or(Status::Unknown, |file| file.declared(query))
-        };
-        self.sources().into_iter().enumerate().map(status).collect()
+        self.sources().iter().map(|claim| claim.map_or(Status::Unknown, |claim| claim.status)).collect()
     }
 
     /// Whether one member says `sat` where another says `unsat`.
@@ -90,7 +116,7 @@ impl Class {
 
     /// The queries, from 0, that members disagree about.
     pub(crate) fn conflicting_queries(&self) -> impl Iterator<Item = usize> {
-        let someone_says = |query, status| self.members.iter().any(|file| file.declared(query) == status);
+        let someone_says = |query, status| self.members.iter().any(|file| file.says(query, status));
         (0..self.queries()).filter(move |&query| someone_says(query, Status::Sat) && someone_says(query, Status::Unsat))
     }
 
@@ -99,8 +125,8 @@ impl Class {
         let mut inferences = Vec::new();
         for file in &self.members {
             for (query, source) in sources.iter().enumerate() {
-                if let (Some(from), Status::Unknown) = (source, file.declared(query)) {
-                    inferences.push(Inference { file, query, status: from.declared(query), from });
+                if let (&Some(Claim { file: from, status, source }), Status::Unknown) = (source, file.declared(query)) {
+                    inferences.push(Inference { file, query, status, from, source });
                 }
             }
         }
@@ -111,9 +137,10 @@ impl Class {
         self.members.iter().map(|file| file.statuses.len()).max().unwrap_or(0)
     }
 
-    /// For each query, the first member that knows its status. A class with a conflict is not trusted at all.
-    fn sources(&self) -> Vec<Option<&IndexedFile>> {
+    /// For each query, the first claim, a declared one if possible. A class with a conflict is not trusted at all.
+    fn sources(&self) -> Vec<Option<Claim<'_>>> {
         let trusted = if self.has_conflict() { &[] } else { self.members.as_slice() };
-        (0..self.queries()).map(|query| trusted.iter().find(|file| file.declared(query) != Status::Unknown)).collect()
+        let claims = |query| trusted.iter().flat_map(move |file| file.claims(query));
+        (0..self.queries()).map(|query| claims(query).min_by_key(|claim| claim.source.is_some())).collect()
     }
 }

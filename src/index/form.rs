@@ -55,7 +55,12 @@ impl Packer {
         };
         let mut zstd = compressor.compress(&form.text)?;
         zstd.shrink_to_fit();
-        Ok(PackedForm { hash: form.hash().to_string(), size: form.text.len() as i64, zstd, sketch: None })
+        Ok(PackedForm {
+            hash: form.hash().to_string(),
+            size: form.text.len() as i64,
+            zstd,
+            sketch: Some(form.sketch.0.into()),
+        })
     }
 }
 

@@ -100,7 +100,7 @@ impl<'a> Indexer<'a> {
             known,
             shared,
             method,
-            normalizer: Normalizer::new(method).with_budget(options.budget),
+            normalizer: Normalizer::new(method).with_budget(options.budget).with_sketch(),
             packer: Packer::default(),
             last_headers: (Vec::new(), None),
             batch: Vec::new(),
@@ -210,7 +210,7 @@ impl Worker for Indexer<'_> {
     }
 
     fn shrink(&mut self) {
-        self.normalizer = Normalizer::new(self.method).with_budget(self.options.budget);
+        self.normalizer = Normalizer::new(self.method).with_budget(self.options.budget).with_sketch();
     }
 
     fn finish(&mut self) {

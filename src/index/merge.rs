@@ -78,6 +78,7 @@ pub fn merge(db: &Path, sources: &[PathBuf], partial: bool) -> Result<MergeSumma
         let source = open_source(path)?;
         let _snapshot = source.connection.unchecked_transaction()?;
         summary.files += source.copy_files(&mut store, &known)?;
+        store.writer.copy_imports(&source)?;
         for (root, identity) in source.root_identities()? {
             store.writer.add_root(&root, &identity)?;
             store.writer.remove_below("archives", &root)?;

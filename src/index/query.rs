@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use rusqlite::{Params, Row, params_from_iter};
 use serde::Serialize;
 
-use super::class::serialize_path;
+use super::class::{parse_statuses, serialize_path};
 use super::paths::{SqlPath, path_at, resolve, shown};
 use super::{Class, Filter, Index, IndexError, IndexedFile, Inference, Result};
 use crate::normal::Form;
 use crate::source::path_text;
-use crate::term::Status;
+
+const SHARED_FORMS: &str = "SELECT form FROM files GROUP BY form HAVING count(*) > 1";
 
 /// A file that could not be indexed.
 #[derive(Serialize)]
@@ -46,12 +47,21 @@ impl Index {
 
     /// The classes of two or more files of which at least one matches, largest first.
     pub(crate) fn duplicates_matching(&self, filter: &Filter) -> Result<Vec<Class>> {
+        self.classes_among(SHARED_FORMS, filter)
+    }
+
+    /// As [`Index::duplicates_matching`], with the single files that have an imported status.
+    pub(crate) fn status_classes(&self, filter: &Filter) -> Result<Vec<Class>> {
+        if !self.has_imports()? {
+            return self.duplicates_matching(filter);
+        }
+        let imported = "SELECT form FROM files WHERE content_hash IN (SELECT content_hash FROM imports)";
+        self.classes_among(&format!("{SHARED_FORMS} UNION {imported}"), filter)
+    }
+
+    fn classes_among(&self, forms: &str, filter: &Filter) -> Result<Vec<Class>> {
         let condition = self.condition(filter)?;
-        let sql = format!(
-            "form IN (SELECT form FROM files
-                      WHERE form IN (SELECT form FROM files GROUP BY form HAVING count(*) > 1) AND {})",
-            condition.sql
-        );
+        let sql = format!("form IN (SELECT form FROM files WHERE form IN ({forms}) AND {})", condition.sql);
         let mut classes = into_classes(self.files_where(&sql, params_from_iter(condition.values))?);
         classes.sort_by_key(|class| Reverse(class.members.len()));
         Ok(classes)
@@ -61,14 +71,17 @@ impl Index {
     pub(crate) fn inferences<'c>(&self, classes: &'c [Class], filter: &Filter) -> Result<Vec<Inference<'c>>> {
         let mut inferences: Vec<Inference> = classes.iter().flat_map(Class::inferences).collect();
         if !filter.families.is_empty() || !filter.logics.is_empty() {
-            let condition = self.condition(filter)?;
-            let sql = format!("SELECT id FROM files WHERE {}", condition.sql);
-            let matching = self.rows(&sql, params_from_iter(condition.values), |row| row.get(0))?;
-            let matching: HashSet<i64> = matching.into_iter().collect();
+            let matching = self.matching_ids(filter)?;
             inferences.retain(|inference| matching.contains(&inference.file.id));
         }
         inferences.sort_by(|a, b| a.file.path.as_os_str().cmp(b.file.path.as_os_str()));
         Ok(inferences)
+    }
+
+    pub(crate) fn matching_ids(&self, filter: &Filter) -> Result<HashSet<i64>> {
+        let condition = self.condition(filter)?;
+        let sql = format!("SELECT id FROM files WHERE {}", condition.sql);
+        Ok(self.rows(&sql, params_from_iter(condition.values), |row| row.get(0))?.into_iter().collect())
     }
 
     pub(crate) fn files(&self, filter: &Filter) -> Result<Vec<IndexedFile>> {
@@ -123,21 +136,23 @@ impl Index {
                     content_hash, id
              FROM files WHERE +form NOT NULL AND {condition} ORDER BY path"
         );
-        self.rows(&sql, values, |row| {
-            let statuses = row.get_ref(4)?.as_bytes()?.split(|&byte| byte == b',');
+        let mut files = self.rows(&sql, values, |row| {
             Ok(IndexedFile {
                 path: self.shown(path_at(row, 0)?),
                 hash: row.get(1)?,
                 logic: row.get(2)?,
                 family: row.get(3)?,
-                statuses: statuses.map(|name| Status::parse(name).unwrap_or(Status::Unknown)).collect(),
+                statuses: parse_statuses(row.get_ref(4)?.as_bytes()?),
+                imported: Vec::new(),
                 exact: row.get(5)?,
                 size: row.get::<_, i64>(6)? as u64,
                 form: row.get(7)?,
                 content_hash: row.get(8)?,
                 id: row.get(9)?,
             })
-        })
+        })?;
+        self.attach_imports(&mut files)?;
+        Ok(files)
     }
 
     fn failures_where(&self, condition: &str, values: impl Params) -> Result<Vec<Failure>> {

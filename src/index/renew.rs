@@ -48,7 +48,7 @@ impl Writer {
     fn renew_batch(&self, batch: &[(FormId, PackedForm)], budget: u64, renewal: &mut Renewal) -> Result<()> {
         let method = self.method;
         let renewed = batch.par_iter().map_init(
-            || (Normalizer::new(method).with_budget(budget), Packer::default()),
+            || (Normalizer::new(method).with_budget(budget).with_sketch(), Packer::default()),
             |(normalizer, packer), (_, old)| match normalizer.normalize(&old.checked_text()?) {
                 Ok(form) => Ok(Some((packer.pack(&form)?, form.exact))),
                 Err(_) => Ok(None),

@@ -79,7 +79,7 @@ impl Index {
     pub(crate) fn stats(&self, filter: &Filter, grouping: Option<Grouping>) -> Result<Stats> {
         let _snapshot = self.snapshot()?;
         let condition = self.condition(filter)?;
-        let verdicts = self.duplicates()?.into_iter().map(|class| {
+        let verdicts = self.status_classes(&Filter::default())?.into_iter().map(|class| {
             (class.members[0].form, Verdict { statuses: class.statuses(), conflict: class.has_conflict() })
         });
         let verdicts: FxHashMap<FormId, Verdict> = verdicts.collect();

@@ -38,12 +38,17 @@ impl std::fmt::Display for ContentHash {
 ///
 /// The path may lead into an archive, as the paths that an index prints do.
 pub fn read_script(path: &Path) -> Result<Vec<u8>, FileError> {
+    let raw = read_unpacked(path).map_err(|error| describe(path, &error));
+    raw.and_then(decode).map_err(|error| FileError::new(path, error))
+}
+
+/// As [`read_script`], but not decoded.
+pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
     let raw = match read_raw(path, None) {
         Err(error) if error.kind() == io::ErrorKind::NotADirectory => read_member(path),
         raw => raw,
     };
-    let raw = raw.and_then(|raw| unpack(raw, |_| ()));
-    raw.map_err(|error| describe(path, &error)).and_then(decode).map_err(|error| FileError::new(path, error))
+    raw.and_then(|raw| unpack(raw, |_| ()))
 }
 
 /// Reads a script as [`read_script`] does and hands it to `work`, whose error gets the file's name.

@@ -12,10 +12,11 @@ mod select;
 mod visit;
 mod walk;
 
+pub use compression::Compression;
 pub use encoding::{Encoding, decode};
 pub use error::{FileError, describe, path_text};
 pub use family::family;
-pub use file::{ContentHash, is_stdin, read_script, with_script};
+pub use file::{ContentHash, is_stdin, read_script, read_unpacked, with_script};
 pub use load::{Loaded, Loading, Worker, load};
 pub use select::{Selection, Shard};
 pub use visit::{Visited, visit};

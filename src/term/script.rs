@@ -30,6 +30,15 @@ impl Status {
         }
     }
 
+    /// The status that contradicts this one.
+    pub(crate) fn opposite(self) -> Option<Status> {
+        match self {
+            Status::Sat => Some(Status::Unsat),
+            Status::Unsat => Some(Status::Sat),
+            Status::Unknown => None,
+        }
+    }
+
     /// The statuses of a script's queries, joined by commas.
     pub(crate) fn join(statuses: &[Status]) -> String {
         match statuses {

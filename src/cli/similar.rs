@@ -1,0 +1,69 @@
+//! `smtidx similar`
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::options::Budget;
+use super::{Context, Outcome};
+use crate::curate::near::{keep_best, neighbours, similarity};
+use crate::index::{IndexedFile, resolve};
+use crate::report::{Table, brief};
+use crate::source::{is_stdin, path_text, with_script};
+
+/// List the indexed benchmarks that are nearest to a file
+///
+/// The similarity estimates the share of small term fragments that two scripts have in common, whatever their names.
+/// It is 1 only for duplicates. The file itself is not listed.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  smtidx similar new.smt2 --top 5")]
+pub struct Args {
+    /// A script, - for standard input, or the end of an indexed file's path, or the hash of its form
+    file: PathBuf,
+    /// How many benchmarks to list
+    #[arg(long, value_name = "K", default_value = "10")]
+    top: NonZeroUsize,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+#[derive(Serialize)]
+struct Similar<'a> {
+    #[serde(flatten)]
+    file: &'a IndexedFile,
+    similarity: f64,
+}
+
+pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
+    let index = context.index()?;
+    index.expect_forms(index.method())?;
+    let (path, own, sketch) = if is_stdin(&args.file) || args.file.symlink_metadata().is_ok() {
+        let mut normalizer = args.budget.normalizer(index.method()).with_sketch();
+        let form = with_script(&args.file, |text| normalizer.normalize(text))?;
+        (args.file, index.lookup(&form)?.map(|class| class.members[0].form), form.sketch)
+    } else {
+        let file = index.find(&args.file)?;
+        (file.path, Some(file.form), index.sketch(file.form)?)
+    };
+    let mut scores = Vec::new();
+    index.for_each_sketch(|form, other| {
+        scores.push((form, if Some(form) == own { 1.0 } else { similarity(&sketch, &other) }));
+    })?;
+    scores.retain(|entry| entry.1 > 0.0);
+    keep_best(&mut scores, args.top.get().saturating_add(1));
+    let files = neighbours(&index, scores)?;
+    let (itself, current) = (resolve(&path)?, std::env::current_dir()?);
+    let others = files.iter().filter(|(file, _)| current.join(&file.path) != itself).take(args.top.get());
+    let similar: Vec<Similar> = others.map(|(file, similarity)| Similar { file, similarity: *similarity }).collect();
+    let mut table = Table::new(&["similarity", "status", "path"]);
+    for Similar { file, similarity } in &similar {
+        table.push([format!("{similarity:.3}"), brief(&file.statuses), path_text(&file.path)]);
+    }
+    let csv = || Table::of(&["path", "similarity", "hash", "logic", "family", "status"], &similar);
+    context.emit_with(&similar, csv, |out| table.write_aligned(out))?;
+    if similar.is_empty() {
+        context.remark("No other benchmark has anything in common with it.");
+    }
+    Ok(Outcome::Done)
+}
