@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::options::Budget;
+use super::options::{Budget, RetainNames};
 use super::{Context, Outcome};
 use crate::normal::Method;
 use crate::report::{Table, printable};
@@ -23,6 +23,8 @@ pub struct Args {
     method: Method,
     #[command(flatten)]
     budget: Budget,
+    #[command(flatten)]
+    names: RetainNames,
 }
 
 #[derive(Serialize)]
@@ -33,13 +35,11 @@ struct Hashed {
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
-    let results = args.files.par_iter().map_init(
-        || args.budget.normalizer(args.method),
-        |normalizer, path| {
+    let results =
+        args.files.par_iter().map_init(args.names.normalizers(args.method, args.budget)?, |normalizer, path| {
             let form = with_script(path, |text| normalizer.normalize(text));
             form.map(|form| Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
-        },
-    );
+        });
     let hashed = context.successes(results.collect());
     for row in hashed.iter().filter(|row| !row.exact) {
         args.budget.warn_inexact(&row.file, args.method, context);

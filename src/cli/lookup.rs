@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::options::Budget;
+use super::options::{Budget, RetainNames};
 use super::{Context, Outcome};
 use crate::index::{Class, IndexError};
 use crate::normal::{Form, Method};
@@ -38,6 +38,8 @@ pub struct Args {
     method: Option<Method>,
     #[command(flatten)]
     budget: Budget,
+    #[command(flatten)]
+    names: RetainNames,
 }
 
 #[derive(Serialize)]
@@ -84,16 +86,15 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let method = args.method.unwrap_or(index.method());
     index.expect_forms(method)?;
     let index = Mutex::new(index);
-    let results = args.files.par_iter().map_init(
-        || args.budget.normalizer(method),
-        |normalizer, path| match with_script(path, |text| normalizer.normalize(text)) {
+    let results = args.files.par_iter().map_init(args.names.normalizers(method, args.budget)?, |normalizer, path| {
+        match with_script(path, |text| normalizer.normalize(text)) {
             Ok(form) => {
                 let class = index.lock().unwrap_or_else(PoisonError::into_inner).lookup(&form)?;
                 Ok(Ok(Found::new(path, &form, class)))
             }
             Err(error) => Ok(Err(error)),
-        },
-    );
+        }
+    });
     let found = context.successes(results.collect::<Result<Vec<_>, IndexError>>()?);
     drop(index);
     for unmatched in found.iter().filter(|found| found.matches.is_empty() && !found.exact) {

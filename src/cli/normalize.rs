@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, ensure};
 use serde::Serialize;
 
-use super::options::Budget;
+use super::options::{Budget, RetainNames};
 use super::{Context, Outcome};
 use crate::normal::{Form, Method};
 use crate::report::{Format, Table, write_json};
@@ -25,9 +25,8 @@ pub struct Args {
     /// Write the map from new names to old into this file: as CSV if it ends in .csv, else as JSON
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
-    /// With --method weber: keep the names, as for a script that is scrambled already
-    #[arg(long)]
-    retain_names: bool,
+    #[command(flatten)]
+    retain: RetainNames,
     /// With --method pattern: leave assertions of equal pattern unsorted before renaming
     #[arg(long)]
     no_super_patterns: bool,
@@ -45,11 +44,7 @@ struct Normalized {
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
-    let mut normalizer = args.budget.normalizer(args.method);
-    if args.retain_names {
-        ensure!(args.method == Method::Weber, "--retain-names needs --method weber");
-        normalizer = normalizer.with_retained_names();
-    }
+    let mut normalizer = args.retain.normalizers(args.method, args.budget)?();
     if args.no_super_patterns {
         ensure!(args.method == Method::Pattern, "--no-super-patterns needs --method pattern");
         normalizer = normalizer.without_super_patterns();

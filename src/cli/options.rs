@@ -26,6 +26,24 @@ impl Budget {
     }
 }
 
+#[derive(clap::Args, Clone, Copy)]
+pub struct RetainNames {
+    /// With the method weber: keep the names, as for a script that is scrambled already
+    #[arg(long)]
+    retain_names: bool,
+}
+
+impl RetainNames {
+    /// A maker of normalizers that obey this flag.
+    pub fn normalizers(self, method: Method, budget: Budget) -> anyhow::Result<impl Fn() -> Normalizer> {
+        anyhow::ensure!(!self.retain_names || method == Method::Weber, "--retain-names needs --method weber");
+        Ok(move || {
+            let normalizer = budget.normalizer(method);
+            if self.retain_names { normalizer.with_retained_names() } else { normalizer }
+        })
+    }
+}
+
 /// The flags of a command that reads folders and archives.
 #[derive(clap::Args)]
 pub struct Sources {

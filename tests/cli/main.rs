@@ -1,10 +1,17 @@
 //! Tests that run the `smtidx` binary as a user would, each in a folder of its own.
 
+mod archives;
 mod browser;
+mod build;
 mod experiments;
+mod faults;
 mod hash;
 mod normalize;
+mod queries;
 mod report;
 mod sandbox;
+mod sandbox;
 mod scramble;
+mod scramble;
+mod shards;
 mod theories;

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -43,6 +44,39 @@ impl Sandbox {
         child.wait_with_output().unwrap().into()
     }
 
+    /// Runs after a shell command such as `ulimit`.
+    pub fn run_after(&self, setup: &str, line: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(format!("{setup}; exec \"$0\" {line}")).arg(env!("CARGO_BIN_EXE_smtidx"));
+        shell.current_dir(self.0.path()).env_remove("SMTIDX_DB").output().unwrap().into()
+    }
+
+    /// Runs as a user whom permissions bind, even if the tests run as root.
+    pub fn run_unprivileged(&self, line: &str) -> Run {
+        const NOBODY: u32 = 65534;
+        if !rustix::process::geteuid().is_root() {
+            return self.run(line);
+        }
+        // The build folder may be closed to that user. A child copies, lest other tests' forks hold the copy open.
+        let program = self.path("smtidx");
+        assert!(Command::new("cp").arg(env!("CARGO_BIN_EXE_smtidx")).arg(&program).status().unwrap().success());
+        std::os::unix::fs::chown(self.0.path(), Some(NOBODY), None).unwrap();
+        let mut command = Command::new(program);
+        command.args(shell_words::split(line).unwrap()).current_dir(self.0.path()).env_remove("SMTIDX_DB");
+        command.uid(NOBODY).gid(NOBODY).output().unwrap().into()
+    }
+
+    /// The default index, opened as any SQLite client would.
+    pub fn database(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path("smtidx.db")).unwrap()
+    }
+
+    /// The paths that `list` prints.
+    #[track_caller]
+    pub fn indexed(&self) -> Vec<String> {
+        strings(&self.json("list"), "path")
+    }
+
     /// The JSON that a command prints; it must succeed.
     #[track_caller]
     pub fn json(&self, line: &str) -> Value {
@@ -82,6 +116,17 @@ impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:#?}"))
     }
+}
+
+/// The value of `key` in each object of a JSON array, as text.
+#[track_caller]
+pub fn strings(objects: &Value, key: &str) -> Vec<String> {
+    let text = |object: &Value| match &object[key] {
+        Value::String(text) => text.clone(),
+        Value::Null => String::new(),
+        other => other.to_string(),
+    };
+    objects.as_array().unwrap().iter().map(text).collect()
 }
 
 /// A small benchmark about the variable `name`. Two of them are duplicates if their bounds are equal.
