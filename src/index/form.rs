@@ -4,12 +4,14 @@ use std::io;
 
 use rusqlite::{Row, params};
 use zstd::bulk::Compressor;
+use zstd::zstd_safe::CParameter;
 
 use super::open::Writer;
 use super::{Index, IndexError, Result};
 use crate::normal::{Form, FormHash};
 
-const LEVEL: i32 = 1;
+/// Below this size, building a Huffman table takes half of the time and saves few bytes.
+const SMALL_FORM: usize = 2048;
 
 /// The row of a form; the files that share one are a class.
 pub type FormId = i64;
@@ -51,8 +53,10 @@ impl Packer {
     pub fn pack(&mut self, form: &Form) -> io::Result<PackedForm> {
         let compressor = match &mut self.0 {
             Some(compressor) => compressor,
-            none => none.insert(Compressor::new(LEVEL)?),
+            none => none.insert(Compressor::new(1)?),
         };
+        let level = if form.text.len() < SMALL_FORM { -1 } else { 1 };
+        compressor.set_parameter(CParameter::CompressionLevel(level))?;
         let mut zstd = compressor.compress(&form.text)?;
         zstd.shrink_to_fit();
         Ok(PackedForm {
@@ -128,7 +132,7 @@ impl Writer {
 
     pub(super) fn put_sketch(&self, id: FormId, form: &PackedForm) -> Result<()> {
         if let Some(sketch) = &form.sketch {
-            let mut insert = self.connection.prepare_cached("INSERT OR REPLACE INTO sketches VALUES (?, ?)")?;
+            let mut insert = self.connection.prepare_cached("INSERT INTO sketches VALUES (?, ?)")?;
             insert.execute(params![id, sketch])?;
         }
         Ok(())

@@ -31,8 +31,11 @@ const ROW_BYTES: usize = 2048;
 /// Batches that a thread gathers before it waits for a store that is in use.
 const BATCHES_AHEAD: usize = 32;
 
-/// About as much work as this is lost when the process is killed.
-const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
+/// About as much work as this is lost when the process is killed. It grows with the build, because each commit
+/// rewrites most of the table of hashes.
+fn commit_interval(running: Duration) -> Duration {
+    (running / 4).clamp(Duration::from_millis(250), Duration::from_secs(10))
+}
 
 enum Change {
     Put(FileRecord),
@@ -46,6 +49,7 @@ enum Change {
 /// The store as threads share it, inside a transaction.
 pub struct SharedStore {
     store: Store,
+    start: Instant,
     last_commit: Instant,
     failure: Option<IndexError>,
 }
@@ -53,7 +57,7 @@ pub struct SharedStore {
 impl SharedStore {
     pub fn begin(writer: Writer) -> Result<SharedStore> {
         writer.begin()?;
-        Ok(SharedStore { store: Store::new(writer), last_commit: Instant::now(), failure: None })
+        Ok(SharedStore { store: Store::new(writer), start: Instant::now(), last_commit: Instant::now(), failure: None })
     }
 
     /// The writer, with its transaction still open.
@@ -68,7 +72,7 @@ impl SharedStore {
                 Change::Restamp { file, stamp } => self.store.writer.set_stamp(*file, *stamp)?,
             }
         }
-        if self.last_commit.elapsed() > COMMIT_INTERVAL {
+        if self.last_commit.elapsed() > commit_interval(self.start.elapsed()) {
             self.store.writer.commit()?;
             self.store.writer.begin()?;
             self.last_commit = Instant::now();

@@ -253,7 +253,7 @@ fn form_kind(connection: &Connection, path: &Path) -> Result<(Method, u32)> {
 }
 
 fn create(connection: &Connection, method: Method) -> Result<()> {
-    connection.pragma_update(None, "page_size", 8192)?;
+    connection.pragma_update(None, "page_size", 16384)?;
     let transaction = migrate(connection, 0, MIGRATIONS)?;
     transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
     transaction.execute(

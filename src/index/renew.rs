@@ -61,6 +61,7 @@ impl Writer {
             };
             let new = self.intern_form(&form)?;
             // The text may be the old one while the sketch has changed.
+            self.connection.prepare_cached("DELETE FROM sketches WHERE form = ?")?.execute([new])?;
             self.put_sketch(new, &form)?;
             let spent = (!exact).then(|| i64::try_from(budget).unwrap_or(i64::MAX));
             self.connection.prepare_cached("INSERT INTO successors VALUES (?, ?, ?)")?.execute((old, new, spent))?;

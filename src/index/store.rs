@@ -12,6 +12,14 @@ use super::open::Writer;
 use super::paths::{AT_OR_BELOW, SqlPath};
 use crate::syntax::ScriptError;
 
+const INSERT_FILE: &str = "INSERT INTO files
+    (path, size, stamp, content_hash, form, budget, logic, family, status, headers, error_line, error_column, error)
+    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (path) DO NOTHING";
+
+const UPDATE_FILE: &str = "UPDATE files SET size = ?2, stamp = ?3, content_hash = ?4, form = ?5, budget = ?6,
+    logic = ?7, family = ?8, status = ?9, headers = ?10, error_line = ?11, error_column = ?12, error = ?13
+    WHERE path = ?1";
+
 /// A row of `files`, with its form or the form's id.
 pub struct FileRecord<F = PackedForm> {
     pub path: PathBuf,
@@ -49,14 +57,7 @@ impl Store {
         let form = benchmark.map(|benchmark| form_id(&self.writer, &benchmark.form)).transpose()?;
         let headers = benchmark.and_then(|benchmark| benchmark.headers.as_ref());
         let headers = headers.map(|json| self.intern_headers(json)).transpose()?;
-        let mut statement = self.writer.connection.prepare_cached(
-            "INSERT INTO files (path, size, stamp, content_hash, form, budget, logic, family, status, headers,
-                                error_line, error_column, error)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)
-             ON CONFLICT (path) DO UPDATE SET size = ?2, stamp = ?3, content_hash = ?4, form = ?5, budget = ?6,
-                logic = ?7, family = ?8, status = ?9, headers = ?10, error_line = ?11, error_column = ?12, error = ?13",
-        )?;
-        statement.execute(params![
+        let values = params![
             SqlPath(&file.path),
             file.size,
             file.stamp,
@@ -70,7 +71,11 @@ impl Store {
             error.map(|error| error.line),
             error.map(|error| error.column),
             error.map(|error| &error.message),
-        ])?;
+        ];
+        // An upsert would make SQLite keep a journal for each statement, which costs more than the insert.
+        if self.writer.connection.prepare_cached(INSERT_FILE)?.execute(values)? == 0 {
+            self.writer.connection.prepare_cached(UPDATE_FILE)?.execute(values)?;
+        }
         Ok(())
     }
 
