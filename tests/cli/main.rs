@@ -10,8 +10,6 @@ mod normalize;
 mod queries;
 mod report;
 mod sandbox;
-mod sandbox;
-mod scramble;
 mod scramble;
 mod shards;
 mod theories;
