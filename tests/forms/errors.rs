@@ -1,0 +1,26 @@
+//! Scripts that are refused, with the place and the cause.
+
+use smtidx::{Method, Normalizer};
+
+#[test]
+fn errors_name_line_column_and_cause() {
+    let cases = [
+        ("; nothing\n", "1:1: the file is empty"),
+        ("(assert true)\r\n(assert (not", "2:13: the file is truncated"),
+        ("(assert true)\r(assert \"open)", "2:9: the file is truncated: this string literal"),
+        ("(declare-const |é| Int) )", "1:25: expected a command"),
+        ("(benchmark old :logic QF_UF)", "1:1: this is SMT-LIB 1"),
+        ("(declare-const x Int)\n(declare-const x Int)\n(define-fun x () Int 1)", "3:13: `x` is already declared"),
+        ("(push 1) (declare-const x Bool) (pop 1) (assert x)", "1:49: `x` is used after `pop`"),
+        ("(pop 1)", "1:1: `pop` closes more levels"),
+        ("(push 4000000000)", "1:1: `push` opens more than the limit"),
+        ("(assert (= (_ bv0 4000000000) #b0))", "1:12: a bit-vector is wider than the limit"),
+        ("(declare-fun f (Int) Int) (assert (f 1 2))", "1:35: `f` takes 1 arguments, not 2"),
+        ("(set-info :status maybe)", "1:19: the status `maybe`"),
+        ("(assert-soft false)", "1:1: the command `assert-soft` is not supported"),
+    ];
+    for (script, expected) in cases {
+        let error = Normalizer::new(Method::Equisat).normalize(script.as_bytes()).expect_err(script).to_string();
+        assert!(error.starts_with(expected), "{script}: {error}");
+    }
+}
