@@ -10,7 +10,7 @@ use anyhow::{Context as _, bail, ensure};
 use super::Context;
 use super::options::Sources;
 use crate::report::counted;
-use crate::source::{FileError, Visited, path_text, visit};
+use crate::source::{FileError, Visited, family, path_text, visit};
 use crate::study::{External, Failure, abort_commands, sample};
 use crate::syntax::ScriptError;
 use crate::term::{Pool, Reading, read};
@@ -119,8 +119,7 @@ pub fn logic_name(logic: Option<&str>) -> String {
 
 /// One submission has a family in each of its logics.
 pub fn family_name(path: &Path, logic: Option<&str>) -> String {
-    logic.map(|logic| format!("{logic}/")).unwrap_or_default()
-        + &path_text(path.parent().and_then(Path::file_name).unwrap_or_default().as_ref())
+    logic.map(|logic| format!("{logic}/")).unwrap_or_default() + &family(path, logic)
 }
 
 /// The name of the row for all benchmarks. `ALL` is a logic.
