@@ -11,9 +11,8 @@ use super::Context;
 use super::options::Sources;
 use crate::report::counted;
 use crate::source::{FileError, Visited, family, path_text, visit};
-use crate::study::{External, Failure, abort_commands, sample};
+use crate::study::{External, Failure, abort_commands, leading_logic, sample};
 use crate::syntax::ScriptError;
-use crate::term::{Pool, Reading, read};
 
 /// Warnings of one kind that are shown in full.
 const SHOWN: usize = 10;
@@ -65,11 +64,13 @@ impl Benchmarks {
     }
 
     fn choose(&self, context: &Context) -> anyhow::Result<BTreeSet<PathBuf>> {
-        let listed = visit(&self.paths, &self.sources.loading(context)?, Pool::default, |pool, path, text| {
-            let script = self.per_family.and_then(|_| read(text, Reading::Shared, pool).ok());
-            Ok(script.map(|script| family_name(path, script.logic.as_deref())))
-        })?;
-        let files = listed.into_iter().map(|file| (file.path, file.result.ok().flatten().unwrap_or_default()));
+        let listed = visit(
+            &self.paths,
+            &self.sources.loading(context)?,
+            || (),
+            |(), path, text| Ok(family_name(path, leading_logic(text).as_deref())),
+        )?;
+        let files = listed.into_iter().map(|file| (file.path, file.result.unwrap_or_default()));
         let limit = |limit: Option<NonZeroUsize>| limit.map_or(usize::MAX, usize::from);
         Ok(sample(files.collect(), limit(self.per_family), limit(self.sample), self.seed))
     }

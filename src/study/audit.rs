@@ -4,12 +4,11 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
-use xxhash_rust::xxh3::Xxh3;
 
 use super::{External, Failure, Scheme, rounded, scramble};
-use crate::normal::{Form, Method, Normalizer};
-use crate::syntax::ScriptError;
-use crate::term::{Pool, Status};
+use crate::normal::{Form, FormHash, Method, Normalizer};
+use crate::syntax::{Lexer, ScriptError};
+use crate::term::{Action, Effect, Pool, Reading, Status, read};
 
 pub enum Scrambler {
     Scheme(Scheme),
@@ -20,10 +19,10 @@ pub enum Scrambler {
 pub struct Trial {
     pub logic: Option<String>,
     statuses: Vec<Status>,
-    /// For each method, the key of the original, unless the method refuses it.
-    originals: Vec<Option<u128>>,
-    /// For each method, the key of the scramble and the time that it took.
-    pub lookups: Result<Vec<(Option<u128>, Duration)>, Failure>,
+    /// For each method, the hash of the form of the original, unless the method refuses it.
+    originals: Vec<Option<FormHash>>,
+    /// For each method, the hash of the form of the scramble and the time that it took.
+    pub lookups: Result<Vec<(Option<FormHash>, Duration)>, Failure>,
 }
 
 /// One thread's part of an audit.
@@ -46,11 +45,12 @@ impl<'a> Auditor<'a> {
 
     /// Fails if no method can read `text`, or the scheme cannot.
     pub fn trial(&mut self, text: &[u8]) -> Result<Trial, ScriptError> {
+        let bare = without_incidentals(text, &mut self.pool)?;
         let mut described = Err(ScriptError::at_start("no method was chosen"));
         let mut originals = Vec::new();
         for [normalizer, _] in &mut self.normalizers {
-            let form = normalizer.normalize(text);
-            originals.push(form.as_ref().ok().map(key));
+            let form = normalizer.normalize(&bare);
+            originals.push(form.as_ref().ok().map(Form::hash));
             described = described.or(form.map(|form| (form.logic, form.statuses)));
         }
         let (logic, statuses) = described?;
@@ -61,28 +61,34 @@ impl<'a> Auditor<'a> {
         Ok(Trial { logic, statuses, originals, lookups: scrambled.and_then(|scrambled| self.look_up(&scrambled)) })
     }
 
-    fn look_up(&mut self, scrambled: &[u8]) -> Result<Vec<(Option<u128>, Duration)>, Failure> {
-        let mut refusal = None;
-        let mut lookups = Vec::new();
-        for [_, normalizer] in &mut self.normalizers {
+    fn look_up(&mut self, scrambled: &[u8]) -> Result<Vec<(Option<FormHash>, Duration)>, Failure> {
+        let bare = without_incidentals(scrambled, &mut self.pool)
+            .map_err(|error| Failure::Failed(format!("its output is not a script: {error}")))?;
+        let look_up = |[_, normalizer]: &mut [Normalizer; 2]| {
             let start = Instant::now();
-            let found = normalizer.normalize(scrambled).map_err(|error| refusal = Some(error));
-            lookups.push((found.ok().as_ref().map(key), start.elapsed()));
-        }
-        match refusal.filter(|_| lookups.iter().all(|lookup| lookup.0.is_none())) {
-            Some(error) => Err(Failure::Failed(format!("its output is not a script: {error}"))),
-            None => Ok(lookups),
-        }
+            (normalizer.normalize(&bare).ok().as_ref().map(Form::hash), start.elapsed())
+        };
+        Ok(self.normalizers.iter_mut().map(look_up).collect())
     }
 }
 
-/// The hash of a form without its options. Scramblers add some, which would stop no attacker.
-fn key(form: &Form) -> u128 {
-    let mut hasher = Xxh3::new();
-    for line in form.text().split_inclusive(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"(set-option ")) {
-        hasher.update(line);
+/// `text` with harmless options and printing commands blanked. Scramblers add and drop those,
+/// which would stop no attacker.
+fn without_incidentals(text: &[u8], pool: &mut Pool) -> Result<Vec<u8>, ScriptError> {
+    let script = read(text, Reading::Equisat, pool).map_err(|fault| fault.locate(text))?;
+    let mut bare = text.to_vec();
+    for command in script.commands {
+        if matches!(command.action, Action::SetOption(_, Effect::None) | Action::Print(_)) {
+            let start = command.offset as usize;
+            let mut lexer = Lexer::new(&text[start..]);
+            if lexer.walk_expression(|_| {}).is_ok() {
+                // Line ends stay, so that errors keep their positions.
+                let blanked = bare[start..start + lexer.offset()].iter_mut().filter(|byte| !byte.is_ascii_whitespace());
+                blanked.for_each(|byte| *byte = b' ');
+            }
+        }
     }
-    hasher.digest128()
+    Ok(bare)
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -100,16 +106,16 @@ pub struct Tally {
     pub seconds: f64,
 }
 
-/// What an attacker who uses one method knows before the competition: the statuses for each key.
+/// What an attacker who uses one method knows before the competition: the statuses for each form.
 pub struct Attack {
     method: usize,
-    statuses: FxHashMap<u128, Vec<Status>>,
+    statuses: FxHashMap<FormHash, Vec<Status>>,
 }
 
 impl Attack {
     /// `method` is a place in the list that the auditors got.
     pub fn prepare(method: usize, trials: &[&Trial]) -> Attack {
-        let mut statuses: FxHashMap<u128, Vec<Status>> = FxHashMap::default();
+        let mut statuses: FxHashMap<FormHash, Vec<Status>> = FxHashMap::default();
         for trial in trials {
             let Some(key) = trial.originals[method] else { continue };
             let known = statuses.entry(key).or_insert_with(|| trial.statuses.clone());
@@ -141,7 +147,7 @@ impl Attack {
     }
 
     /// A twin's status counts where the original has none; an answer that contradicts it does not.
-    fn leaks(&self, key: u128, declared: &[Status]) -> bool {
+    fn leaks(&self, key: FormHash, declared: &[Status]) -> bool {
         let is_right = |(&answer, &declared): (&Status, &Status)| {
             answer != Status::Unknown && (declared == answer || declared == Status::Unknown)
         };

@@ -8,7 +8,7 @@ mod solver;
 pub mod stability;
 
 pub use external::{External, Failure, abort_commands};
-pub use sample::sample;
+pub use sample::{leading_logic, sample};
 pub use scramble::{Scheme, scramble};
 
 /// A figure as it is reported: to so many decimal places.

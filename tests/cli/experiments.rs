@@ -40,7 +40,7 @@ fn samples_are_bounded_and_unreadable_files_are_left_out() {
 #[test]
 fn a_scrambler_gets_the_script_and_the_seed_but_no_file_name() {
     let sandbox = library();
-    let line = r#"audit lib --seed 42 --scrambler 'echo {seed} > seed; echo "(set-option :print-success false)"; cat'"#;
+    let line = r#"audit lib --seed 42 --scrambler 'echo {seed} > seed; echo "(set-option :print-success false) (get-info :name)"; cat'"#;
     assert_eq!(sandbox.json(line)[1]["identified"], 3);
     assert_eq!(std::fs::read_to_string(sandbox.path("seed")).unwrap(), "42\n");
     assert_eq!(sandbox.json("audit lib --scrambler 'cat {file}'")[0]["identified"], 3);

@@ -2,6 +2,7 @@
 //! `non-incremental`, `incremental`, `mariposa`, `suites` and `scrambled`.
 
 mod forms;
+mod study;
 mod symmetry;
 mod z3;
 
