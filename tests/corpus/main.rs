@@ -1,6 +1,7 @@
 //! Tests on real benchmarks and with real tools. `SMTIDX_CORPUS` names the corpus, a folder with
 //! `non-incremental`, `incremental`, `mariposa`, `suites` and `scrambled`.
 
+mod curation;
 mod forms;
 mod study;
 mod symmetry;
