@@ -18,6 +18,9 @@ fn errors_name_line_column_and_cause() {
         ("(declare-fun f (Int) Int) (assert (f 1 2))", "1:35: `f` takes 1 arguments, not 2"),
         ("(set-info :status maybe)", "1:19: the status `maybe`"),
         ("(assert-soft false)", "1:1: the command `assert-soft` is not supported"),
+        ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) (is-a a)))", "2:23: cannot tell which declaration"),
+        ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) ((_ is a) a)))", "2:29: cannot tell which declaration"),
+        ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) (match b ((a false) (b true)))))", "2:33: cannot tell"),
     ];
     for (script, expected) in cases {
         let error = Normalizer::new(Method::Equisat).normalize(script.as_bytes()).expect_err(script).to_string();

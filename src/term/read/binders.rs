@@ -131,6 +131,8 @@ impl Reader<'_> {
         let follows_a_case = self.stack.len() > frame.base as usize + 1;
         let constructor = match constructors[..] {
             [only] => Some(only),
+            // Solvers disagree on whether this is the constructor or a new variable.
+            [] if self.is_hidden_constructor(name, matched, frame) => return Err(self.ambiguous(name, offset)),
             [] if !has_fields && (is_known_datatype || follows_a_case) => None,
             _ => {
                 return Err(Fault::new(
@@ -155,6 +157,15 @@ impl Reader<'_> {
             Some(constructor) => self.pattern_fields(constructor, matched)?,
         }
         if has_fields { self.lexer.expect(b')') } else { Ok(()) }
+    }
+
+    /// Whether the datatype of this `match` has a constructor `name`, which the name no longer means.
+    fn is_hidden_constructor(&self, name: AtomId, matched: Option<Id>, frame: Frame) -> bool {
+        let first_pattern = self.stack.get(frame.base as usize + 1);
+        let sort = matched.or_else(|| self.pool.children(*first_pattern?).first().copied());
+        let definition = sort.and_then(|sort| self.pool.definitions.get(&self.pool.sort_head(sort)));
+        let members = definition.map_or(&[][..], |&definition| &self.pool.children(definition)[1..]);
+        members.iter().any(|&constructor| self.pool.head(constructor).atom() == name)
     }
 
     fn pattern_fields(&mut self, constructor: Id, matched: Option<Id>) -> Parsed<()> {

@@ -56,9 +56,9 @@ impl Reader<'_> {
             .map(<[u8]>::to_vec)
             .or_else(|| Some([b"|", text.strip_prefix(b"|is-")?].concat()));
         if let Some(name) = constructor.filter(|name| !name.is_empty()) {
-            let named = self.meaning_of_text(&name);
+            let (name, named) = self.meaning_of_text(&name);
             if named.binding != Binding::Free {
-                let constructor = self.constructor_among(named).ok_or_else(|| self.ambiguous(atom, offset))?;
+                let constructor = self.constructor_among(name, named).ok_or_else(|| self.ambiguous(atom, offset))?;
                 let is = self.raw(b"is");
                 return Ok(self.identifier(b"_", &[is, constructor]));
             }
@@ -70,16 +70,15 @@ impl Reader<'_> {
         Ok(self.builtin_constant(atom, 0))
     }
 
-    /// The one constructor that a name can mean.
-    fn constructor_among(&self, meaning: Meaning) -> Option<Id> {
-        let term = meaning.term.some()?;
-        let candidates = if meaning.binding == Binding::Overloaded { self.pool.children(term) } else { &[term] };
+    /// The one constructor that a name can mean. A `let` or a definition is no other name for it.
+    fn constructor_among(&self, name: AtomId, meaning: Meaning) -> Option<Id> {
+        let candidates = self.functions_named(name, meaning);
         let mut constructors = candidates.iter().filter(|&&symbol| self.pool.kind(symbol) == Kind::Constructor);
         constructors.next().copied().filter(|_| constructors.next().is_none())
     }
 
     #[cold]
-    fn ambiguous(&self, atom: AtomId, offset: usize) -> Fault {
+    pub(super) fn ambiguous(&self, atom: AtomId, offset: usize) -> Fault {
         Fault::new(offset, format!("cannot tell which declaration `{}` refers to here", self.name_of(atom)))
     }
 
@@ -153,7 +152,9 @@ impl Reader<'_> {
                         Fault::new(offset, "an index that stands for a compound or theory sort is not supported")
                     })?,
                 Binding::Free => self.raw(&self.pool.atoms.text(atom).to_vec()),
-                _ if name == b"is" => self.constructor_among(meaning).ok_or_else(|| self.ambiguous(atom, offset))?,
+                _ if name == b"is" => {
+                    self.constructor_among(atom, meaning).ok_or_else(|| self.ambiguous(atom, offset))?
+                }
                 _ => match self.functions_named(atom, meaning)[..] {
                     [function] => function,
                     _ => return Err(self.ambiguous(atom, offset)),

@@ -132,9 +132,9 @@ impl Reader<'_> {
     }
 
     /// What the symbol with this spelling means, though it is not the token at the cursor.
-    pub(super) fn meaning_of_text(&mut self, text: &[u8]) -> Meaning {
+    pub(super) fn meaning_of_text(&mut self, text: &[u8]) -> (AtomId, Meaning) {
         let atom = self.pool.atoms.intern(unquoted(Word::new(text)));
-        self.meanings.get(atom.index()).copied().unwrap_or(UNSEEN)
+        (atom, self.meanings.get(atom.index()).copied().unwrap_or(UNSEEN))
     }
 
     /// Reads a name that the script introduces.
