@@ -67,11 +67,12 @@ impl Dag {
         self.orders.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, order: Order, children: &[Id]) -> Id {
         let id = Id(self.orders.len() as u32);
         match *children {
             // A call to `memcpy` costs more than the common short copies.
+            [] => {}
             [a] => self.edges.push(a),
             [a, b] => self.edges.extend([a, b]),
             _ => self.edges.extend_from_slice(children),

@@ -1,10 +1,10 @@
 //! The mixing functions behind every colour. Changing them changes every form.
 
+/// Both halves of one wide product: a short dependency chain, which is what the sweeps wait for.
 #[inline]
 pub fn mix(value: u64) -> u64 {
-    let value = (value ^ (value >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ (value >> 29)).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    value ^ (value >> 32)
+    let product = u128::from(value ^ 0xd6e8_feb8_6659_fd93) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }
 
 /// Appends to a sequence hash, cheaply; finish with [`mix`] before adding hashes together.

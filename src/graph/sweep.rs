@@ -14,7 +14,7 @@ pub struct Labelling {
 }
 
 /// Hashes a colour with the keys of the node's children, in order where order matters.
-#[inline]
+#[inline(always)]
 pub fn hash_node(dag: &Dag, node: Id, colour: u64, mut key: impl FnMut(Id) -> u64) -> u64 {
     let (fixed, free) = dag.split_children(node);
     let sequence = fixed.iter().fold(colour, |state, &child| chain(state, key(child)));

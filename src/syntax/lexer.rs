@@ -28,36 +28,32 @@ pub struct Lexer<'a> {
     at: usize,
 }
 
+/// The bytes that the standard allows in a symbol, and those that `extra` adds.
+const fn symbol_bytes(extra: &[u8], beyond_ascii: bool) -> [bool; 256] {
+    const MARKS: &[u8] = b"+-/*=%?!.$_~&^<>@";
+    let mut table = [beyond_ascii; 256];
+    let mut place = 0;
+    while place < 128 {
+        table[place] = (place as u8).is_ascii_alphanumeric();
+        place += 1;
+    }
+    place = 0;
+    while place < MARKS.len() + extra.len() {
+        table[if place < MARKS.len() { MARKS[place] } else { extra[place - MARKS.len()] } as usize] = true;
+        place += 1;
+    }
+    table
+}
+
 pub fn is_symbol_byte(byte: u8) -> bool {
-    const TABLE: [bool; 256] = {
-        let mut table = [false; 256];
-        let mut byte = 0;
-        while byte < 128 {
-            table[byte as usize] = u8::is_ascii_alphanumeric(&byte)
-                || matches!(
-                    byte,
-                    b'+' | b'-'
-                        | b'/'
-                        | b'*'
-                        | b'='
-                        | b'%'
-                        | b'?'
-                        | b'!'
-                        | b'.'
-                        | b'$'
-                        | b'_'
-                        | b'~'
-                        | b'&'
-                        | b'^'
-                        | b'<'
-                        | b'>'
-                        | b'@'
-                );
-            byte += 1;
-        }
-        table
-    };
-    TABLE[byte as usize]
+    static TABLE: [bool; 256] = symbol_bytes(b"", false);
+    TABLE[usize::from(byte)]
+}
+
+/// Bytes outside ASCII and a few more marks are not in the standard, but in real files.
+pub fn is_tolerated_symbol(text: &[u8]) -> bool {
+    static TABLE: [bool; 256] = symbol_bytes(b"',#:", true);
+    text.iter().fold(true, |all, &byte| all & TABLE[usize::from(byte)])
 }
 
 /// Whether the standard lets `text` stand as a symbol without bars, reserved words aside.

@@ -245,7 +245,7 @@ impl Pool {
     }
 
     /// Adds a node that is distinct from all others.
-    #[inline]
+    #[inline(always)]
     pub fn fresh(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
         self.heads.push(head);
         self.first_parents.push(Id::NONE);

@@ -2,7 +2,7 @@
 
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
-use crate::syntax::{Fault, Parsed, Word, excerpt, is_simple_symbol, is_symbol_byte, literal};
+use crate::syntax::{Fault, Parsed, Word, excerpt, is_simple_symbol, is_symbol_byte, is_tolerated_symbol, literal};
 use crate::term::{AtomId, Head, Kind, LiteralClass, ops};
 
 /// What a word is by its spelling alone.
@@ -83,35 +83,41 @@ fn reserved(text: &[u8]) -> Option<Class> {
 }
 
 impl Reader<'_> {
-    /// Interns the word at the cursor. `|x|` and `x` are one atom.
+    /// Interns the word at the cursor, and sees to it that it has a meaning. `|x|` and `x` are
+    /// one atom. The meaning is not returned: passing it through a `Result` stalls the processor.
     #[inline(always)]
-    pub(super) fn atom_here(&mut self) -> Parsed<(AtomId, Meaning)> {
+    pub(super) fn atom_here(&mut self) -> Parsed<AtomId> {
         let start = self.lexer.offset();
         let mut word = self.lexer.word()?;
         if word.prefix as u8 == b'|' {
             word = unquoted(word);
         }
         let atom = self.pool.atoms.intern(word);
-        match self.meanings.get(atom.index()) {
-            Some(&meaning) if meaning.class != Class::Unseen => Ok((atom, meaning)),
-            _ => self.classify(atom, word.text, start).map(|meaning| (atom, meaning)),
+        if self.meanings.get(atom.index()).is_none_or(|meaning| meaning.class == Class::Unseen) {
+            self.classify(atom, word.text, start)?;
         }
+        Ok(atom)
     }
 
-    #[inline]
-    pub(super) fn atom(&mut self) -> Parsed<(AtomId, Meaning)> {
+    #[inline(never)]
+    pub(super) fn next_atom(&mut self) -> Parsed<AtomId> {
         self.lexer.peek();
         self.atom_here()
     }
 
-    fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<Meaning> {
+    #[inline(always)]
+    pub(super) fn atom(&mut self) -> Parsed<(AtomId, Meaning)> {
+        let atom = self.next_atom()?;
+        Ok((atom, self.meanings[atom.index()]))
+    }
+
+    fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<()> {
         let mut tag = 0;
         let class = match text[0] {
             b'0'..=b'9' | b'#' | b'"' => Class::Literal,
             b':' => Class::Keyword,
             b'|' => Class::Symbol,
-            // Bytes outside ASCII and a few more marks are not in the standard, but in real files.
-            _ if !text.iter().all(|&byte| is_symbol_byte(byte) || byte > 127 || b"',#:".contains(&byte)) => {
+            _ if !is_tolerated_symbol(text) => {
                 return Err(Fault::new(offset, format!("`{}` has a character that no symbol may have", excerpt(text))));
             }
             _ => match (reserved(text), ops::lookup(text, 0)) {
@@ -124,11 +130,11 @@ impl Reader<'_> {
                 _ => Class::Symbol,
             },
         };
-        if self.meanings.len() <= atom.index() {
-            self.meanings.resize(self.pool.atoms.len(), UNSEEN);
+        while self.meanings.len() <= atom.index() {
+            self.meanings.push(UNSEEN);
         }
         self.meanings[atom.index()] = Meaning { class, tag, ..UNSEEN };
-        Ok(self.meanings[atom.index()])
+        Ok(())
     }
 
     /// What the symbol with this spelling means, though it is not the token at the cursor.
@@ -141,8 +147,8 @@ impl Reader<'_> {
     #[inline]
     pub(super) fn new_name(&mut self) -> Parsed<AtomId> {
         let before = self.lexer;
-        let (atom, meaning) = self.atom()?;
-        if !matches!(meaning.class, Class::Symbol | Class::Builtin | Class::Lambda) {
+        let atom = self.next_atom()?;
+        if !matches!(self.meanings[atom.index()].class, Class::Symbol | Class::Builtin | Class::Lambda) {
             return Err(before.unexpected("a name"));
         }
         if self.reading == Reading::Verbatim {

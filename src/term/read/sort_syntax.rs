@@ -9,7 +9,22 @@ use crate::syntax::{Fault, Parsed, excerpt, literal};
 use crate::term::{AtomId, BuiltinSort, Head, Kind, generated_suffix};
 
 impl Reader<'_> {
+    #[inline]
     pub(super) fn sort(&mut self) -> Parsed<Id> {
+        if matches!(self.lexer.peek(), Some(b'(' | b')')) { self.compound_sort() } else { self.named_sort() }
+    }
+
+    fn named_sort(&mut self) -> Parsed<Id> {
+        let offset = self.lexer.offset();
+        let name = self.next_atom()?;
+        let meaning = &self.meanings[name.index()];
+        if meaning.sort_binding == Binding::Free && meaning.sort != Id::NONE {
+            return Ok(meaning.sort);
+        }
+        self.sort_named(name, *meaning, 0, offset)
+    }
+
+    fn compound_sort(&mut self) -> Parsed<Id> {
         // Each open application: its name, where its arguments start on the stack, its offset.
         let mut open: Vec<(AtomId, usize, usize)> = Vec::new();
         loop {
@@ -31,12 +46,7 @@ impl Reader<'_> {
             } else if self.lexer.peek() == Some(b')') {
                 return Err(self.lexer.unexpected("a sort"));
             } else {
-                let (name, meaning) = self.atom_here()?;
-                if meaning.sort_binding == Binding::Free && meaning.sort != Id::NONE {
-                    meaning.sort
-                } else {
-                    self.sort_named(name, meaning, 0, offset)?
-                }
+                self.named_sort()?
             };
             if open.is_empty() {
                 return Ok(sort);

@@ -80,11 +80,12 @@ impl Reader<'_> {
     #[inline(always)]
     fn leaf(&mut self) -> Parsed<Id> {
         let offset = self.lexer.offset();
-        let (atom, meaning) = self.atom_here()?;
+        let atom = self.atom_here()?;
+        let meaning = &self.meanings[atom.index()];
         if meaning.binding <= Binding::Bound && meaning.term != Id::NONE {
             return Ok(meaning.term);
         }
-        let node = self.resolve_constant(atom, meaning, offset)?;
+        let node = self.resolve_constant(atom, *meaning, offset)?;
         self.locate(offset);
         Ok(node)
     }
@@ -97,11 +98,12 @@ impl Reader<'_> {
         if self.lexer.peek() == Some(b'(') {
             return self.open_compound_head(offset).map(|()| None);
         }
-        let (atom, meaning) = self.atom_here()?;
+        let atom = self.atom_here()?;
+        let meaning = &self.meanings[atom.index()];
         match meaning.binding {
             Binding::Free if meaning.tag != 0 => self.push_frame(Awaiting::Operands, meaning.tag, atom.0, offset)?,
             Binding::Bound => self.open_application(meaning.term, offset)?,
-            _ => return self.open_special(atom, meaning, offset),
+            _ => return self.open_special(atom, *meaning, offset),
         }
         Ok(None)
     }
@@ -113,6 +115,7 @@ impl Reader<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn open_special(&mut self, atom: AtomId, meaning: Meaning, offset: usize) -> Parsed<Option<Id>> {
         match meaning.class {
             Class::Underscore => {
@@ -153,10 +156,11 @@ impl Reader<'_> {
         }
     }
 
+    #[inline(never)]
     fn open_compound_head(&mut self, offset: usize) -> Parsed<()> {
         let before = self.lexer;
         self.lexer.advance(1);
-        let class = if self.lexer.peek() == Some(b'(') { Class::Symbol } else { self.atom_here()?.1.class };
+        let class = if self.lexer.peek() == Some(b'(') { Class::Symbol } else { self.atom()?.1.class };
         let function = match class {
             Class::Underscore => self.indexed_identifier(before.offset())?,
             Class::As => self.qualified_identifier(before.offset())?,
@@ -265,6 +269,7 @@ impl Reader<'_> {
     }
 
     /// Hands a term to the innermost frame. Returns that frame's own term if it is now complete.
+    #[inline(never)]
     fn resume(&mut self, value: Id) -> Parsed<Option<Id>> {
         let Some(frame) = self.frames.pop() else { return Ok(Some(value)) };
         let finished = match frame.awaiting {
