@@ -22,19 +22,8 @@ pub struct Residue {
 impl Residue {
     /// The subgraph on `nodes`, where `vertex_of` gives each one's place in `nodes`.
     pub fn of_dag(dag: &Dag, nodes: &[Id], vertex_of: &[Id]) -> Residue {
-        let for_each_edge = |visit: &mut dyn FnMut(usize, usize, u32)| {
-            for (parent, &node) in nodes.iter().enumerate() {
-                let children = dag.children(node);
-                let fixed = dag.order(node).fixed(children.len());
-                for (position, child) in children.iter().enumerate() {
-                    if let Some(child) = vertex_of[child.index()].some() {
-                        visit(parent, child.index(), if position < fixed { position as u32 + 1 } else { 0 });
-                    }
-                }
-            }
-        };
         let mut starts = vec![0u32; nodes.len() + 1];
-        for_each_edge(&mut |parent, child, _| {
+        for_each_edge(dag, nodes, vertex_of, |parent, child, _| {
             starts[parent] += 1;
             starts[child] += 1;
         });
@@ -44,7 +33,7 @@ impl Residue {
             *start = total;
         }
         let mut arcs = vec![Arc::default(); total as usize];
-        for_each_edge(&mut |parent, child, position| {
+        for_each_edge(dag, nodes, vertex_of, |parent, child, position| {
             for (from, to, label) in [(parent, child, 2 * position + 1), (child, parent, 2 * position + 2)] {
                 starts[from] -= 1;
                 arcs[starts[from] as usize] = Arc { to: to as u32, label };
@@ -91,5 +80,18 @@ impl Residue {
             }
         }
         (low, high)
+    }
+}
+
+/// Shows `visit` the ends of each edge among `nodes`, and its position from 1, or 0 if it is free.
+fn for_each_edge(dag: &Dag, nodes: &[Id], vertex_of: &[Id], mut visit: impl FnMut(usize, usize, u32)) {
+    for (parent, &node) in nodes.iter().enumerate() {
+        let children = dag.children(node);
+        let fixed = dag.order(node).fixed(children.len());
+        for (position, child) in children.iter().enumerate() {
+            if let Some(child) = vertex_of[child.index()].some() {
+                visit(parent, child.index(), if position < fixed { position as u32 + 1 } else { 0 });
+            }
+        }
     }
 }

@@ -47,11 +47,16 @@ impl Budget {
 /// Lists the vertices in an order that depends only on the coloured graph, up to automorphism.
 ///
 /// Only the places of the `is_needed` vertices are canonical. Vertices of one colour agree on it.
-pub fn canonical_order(graph: &Residue, colours: &[u64], is_needed: &[bool], budget: &mut Budget) -> Vec<u32> {
+pub fn canonical_order(
+    graph: &Residue,
+    colours: &[u64],
+    is_needed: impl Fn(u32) -> bool,
+    budget: &mut Budget,
+) -> Vec<u32> {
     let mut partition = Partition::by_colour(colours.iter().copied());
     partition.make_equitable(graph);
     partition.work = 0;
-    let idle = idle_cells(graph, &partition, |vertex| is_needed[vertex as usize]);
+    let idle = idle_cells(graph, &partition, is_needed);
     // Even a single component is copied out: its new numbering follows the arcs, which keeps
     // the search in the cache.
     Search { graph, partition, budget, depth: 0, chance: 0 }.order_without(&idle)

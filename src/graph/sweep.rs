@@ -5,6 +5,9 @@ use super::residue::Residue;
 use super::search::{self, Budget};
 use super::{Dag, Id};
 
+/// Another round of sweeps follows if the last left at most this percentage of the doubt.
+const PROGRESS: u64 = 83;
+
 /// A canonical key for every live node.
 pub struct Labelling {
     /// Isomorphic inputs get equal keys on corresponding nodes, and the symbols' keys differ.
@@ -36,17 +39,17 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
         shapes[node.index()] = key as u32;
     }
     let mut tied = symbols;
-    let classes = retain_tied(&mut tied, &keys);
+    let doubt = retain_tied(&mut tied, &keys);
     if !tied.is_empty() {
         let mut sweeper = Sweeper {
             dag,
             keys: &mut keys,
             contexts: vec![0; dag.len()],
-            is_active: vec![false; dag.len()],
+            states: vec![State::Done; dag.len()],
             active: live.to_vec(),
             tied,
         };
-        sweeper.refine(classes);
+        sweeper.refine(doubt);
         if !sweeper.tied.is_empty() {
             sweeper.break_ties(budget);
         }
@@ -54,13 +57,14 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
     Labelling { keys, shapes }
 }
 
-/// Keeps the nodes whose key is shared, and returns how many keys they have.
-fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> usize {
+/// Keeps the nodes whose key is shared. Returns about how many bits it takes to tell them apart.
+fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> u64 {
     const EMPTY: u32 = u32::MAX;
     let mask = (nodes.len() * 2).next_power_of_two() - 1;
     let mut first_holder = vec![EMPTY; mask + 1];
-    let mut is_tied = vec![false; nodes.len()];
-    let mut classes = 0;
+    // For the first holder of a key, how many others there are; for the others, 1.
+    let mut others = vec![0u32; nodes.len()];
+    let mut doubt = 0;
     for (place, node) in nodes.iter().enumerate() {
         let key = keys[node.index()];
         let mut slot = key as usize & mask;
@@ -71,57 +75,78 @@ fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> usize {
                 break;
             }
             if keys[nodes[holder as usize].index()] == key {
-                classes += usize::from(!is_tied[holder as usize]);
-                is_tied[holder as usize] = true;
-                is_tied[place] = true;
+                others[holder as usize] += 1;
+                others[place] = 1;
+                doubt += u64::from(others[holder as usize].ilog2() + 1);
                 break;
             }
             slot = (slot + 1) & mask;
         }
     }
-    let mut flags = is_tied.into_iter();
-    nodes.retain(|_| flags.next() == Some(true));
-    classes
+    let mut kept = 0;
+    for (place, others) in others.into_iter().enumerate() {
+        nodes[kept] = nodes[place];
+        kept += usize::from(others > 0);
+    }
+    nodes.truncate(kept);
+    doubt
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// No tied symbol is at or below the node, so its key is final.
+    Done,
+    Active,
+    TiedSymbol,
 }
 
 struct Sweeper<'a> {
     dag: &'a Dag,
     keys: &'a mut [u64],
     /// After a down sweep: each active node's key, mixed with all the paths that lead to it.
+    /// An up sweep clears it.
     contexts: Vec<u64>,
-    is_active: Vec<bool>,
-    /// The tied symbols and everything above them, ascending. No other key can change.
+    states: Vec<State>,
+    /// The nodes that are not done, ascending.
     active: Vec<Id>,
     tied: Vec<Id>,
 }
 
 impl Sweeper<'_> {
-    /// Sweeps while each round achieves a fixed share of what is left. That bounds the rounds
-    /// by a logarithm; long chains are left to partition refinement.
-    fn refine(&mut self, mut classes: usize) {
-        loop {
+    /// Sweeps while each round removes a fixed share of the doubt. That bounds the rounds by a
+    /// logarithm; long chains are left to partition refinement. It ends on a down sweep if any
+    /// symbol is still tied.
+    fn refine(&mut self, mut doubt: u64) {
+        for round in 0.. {
             self.sweep_down();
-            for &symbol in &self.tied {
-                self.keys[symbol.index()] = self.contexts[symbol.index()];
+            let before = std::mem::replace(&mut doubt, self.adopt_contexts());
+            if round > 0 && doubt * 100 > before * PROGRESS {
+                return;
             }
-            let (tied_before, classes_before) = (self.tied.len(), classes);
-            classes = retain_tied(&mut self.tied, self.keys);
             self.sweep_up();
-            let settled_many = self.tied.len() * 16 <= tied_before * 15;
-            let split_many = classes * 4 > classes_before * 5;
-            if self.tied.is_empty() || !(settled_many || split_many) {
+            if self.tied.is_empty() {
                 return;
             }
         }
     }
 
-    fn sweep_down(&mut self) {
-        let contexts = &mut self.contexts[..];
-        for &node in &self.active {
-            contexts[node.index()] = 0;
+    /// Makes each tied symbol's context its key, and returns the doubt that remains.
+    fn adopt_contexts(&mut self) -> u64 {
+        for &symbol in &self.tied {
+            self.keys[symbol.index()] = self.contexts[symbol.index()];
+            self.states[symbol.index()] = State::Active;
         }
+        let doubt = retain_tied(&mut self.tied, self.keys);
+        for &symbol in &self.tied {
+            self.states[symbol.index()] = State::TiedSymbol;
+        }
+        doubt
+    }
+
+    fn sweep_down(&mut self) {
+        let (contexts, keys) = (&mut self.contexts[..], &*self.keys);
         for &node in self.active.iter().rev() {
-            let context = mix(contexts[node.index()].wrapping_add(self.keys[node.index()]));
+            let context = mix(contexts[node.index()].wrapping_add(keys[node.index()]));
             contexts[node.index()] = context;
             let (fixed, free) = self.dag.split_children(node);
             // Each position gets its own share; the child mixes the sum once.
@@ -138,54 +163,81 @@ impl Sweeper<'_> {
 
     /// Recomputes the active keys, and retires the nodes that no longer hold a tied symbol.
     fn sweep_up(&mut self) {
-        let (dag, keys, is_active) = (self.dag, &mut *self.keys, &mut self.is_active[..]);
-        let mut tied = self.tied.iter().peekable();
-        self.active.retain(|&node| {
-            let mut stays = tied.next_if_eq(&&node).is_some();
-            keys[node.index()] = hash_node(dag, node, keys[node.index()], |child| {
-                stays |= is_active[child.index()];
+        let (keys, states, contexts) = (&mut *self.keys, &mut self.states[..], &mut self.contexts[..]);
+        let active = &mut self.active[..];
+        let mut kept = 0;
+        for place in 0..active.len() {
+            let node = active[place];
+            let is_tied = states[node.index()] == State::TiedSymbol;
+            let mut stays = is_tied;
+            keys[node.index()] = hash_node(self.dag, node, keys[node.index()], |child| {
+                stays |= states[child.index()] != State::Done;
                 keys[child.index()]
             });
-            is_active[node.index()] = stays;
-            stays
-        });
+            states[node.index()] =
+                [State::Done, State::Active, State::TiedSymbol][usize::from(stays) + usize::from(is_tied)];
+            contexts[node.index()] = 0;
+            active[kept] = node;
+            kept += usize::from(stays);
+        }
+        self.active.truncate(kept);
     }
 
-    /// Ranks the nodes that are still tied, and carries the ranks up.
+    /// Ranks the symbols that are still tied, and carries the ranks up.
     fn break_ties(&mut self, budget: &mut Budget) {
-        self.sweep_down();
         let mut nodes = self.active.clone();
         retain_tied(&mut nodes, &self.contexts);
         let mut vertex_of = vec![Id::NONE; self.dag.len()];
-        for (vertex, node) in nodes.iter().enumerate() {
-            vertex_of[node.index()] = Id(vertex as u32);
+        for (vertex, node) in (0..).zip(&nodes) {
+            vertex_of[node.index()] = Id(vertex);
         }
-        // The key covers settled children, the context settled parents. A settled node's name
-        // is its context, though, which its parents' keys do not cover.
-        let colours: Vec<u64> = nodes
-            .iter()
-            .map(|&node| {
-                hash_node(self.dag, node, self.contexts[node.index()], |child| {
-                    if self.is_active[child.index()] { self.contexts[child.index()] } else { 0 }
-                })
-            })
-            .collect();
+        let colours = self.fold_pendants(&mut nodes, &mut vertex_of);
         let graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
-        let mut is_symbol = vec![false; nodes.len()];
-        for vertex in self.tied.iter().filter_map(|symbol| vertex_of[symbol.index()].some()) {
-            is_symbol[vertex.index()] = true;
-        }
         drop(vertex_of);
-        let mut ranks = vec![0; nodes.len()];
-        for (rank, vertex) in search::canonical_order(&graph, &colours, &is_symbol, budget).into_iter().enumerate() {
-            ranks[vertex as usize] = rank as u64;
-        }
-        for (node, rank) in nodes.into_iter().zip(ranks) {
-            self.contexts[node.index()] = combine(self.contexts[node.index()], rank);
-        }
-        for symbol in self.tied.drain(..) {
-            self.keys[symbol.index()] = self.contexts[symbol.index()];
+        let is_symbol = |vertex: u32| self.states[nodes[vertex as usize].index()] == State::TiedSymbol;
+        for (rank, vertex) in (0..).zip(search::canonical_order(&graph, &colours, is_symbol, budget)) {
+            let node = nodes[vertex as usize];
+            if self.states[node.index()] == State::TiedSymbol {
+                self.keys[node.index()] = combine(self.keys[node.index()], rank);
+            }
         }
         self.sweep_up();
+    }
+
+    /// Colours the tied nodes. One that hangs on a single other, as a bound like `(< 0 x)` does,
+    /// is removed and becomes part of that one's colour.
+    fn fold_pendants(&self, nodes: &mut Vec<Id>, vertex_of: &mut [Id]) -> Vec<u64> {
+        let mut colours = vec![0u64; nodes.len()];
+        let mut stays = vec![false; nodes.len()];
+        for (vertex, &node) in nodes.iter().enumerate().rev() {
+            // The key covers the children that are done, and the context the settled parents.
+            // A settled child's name is its context, though, which its parents' keys do not cover.
+            let (mut tied_children, mut last) = (0, Id::NONE);
+            let colour = hash_node(self.dag, node, self.contexts[node.index()] ^ mix(colours[vertex]), |child| {
+                if let Some(below) = vertex_of[child.index()].some() {
+                    (tied_children, last) = (tied_children + 1, below);
+                }
+                if self.states[child.index()] == State::Done { 0 } else { self.contexts[child.index()] }
+            });
+            colours[vertex] = colour;
+            stays[vertex] |= tied_children > 1 || self.states[node.index()] == State::TiedSymbol;
+            if stays[vertex] {
+                for below in self.dag.children(node).iter().filter_map(|child| vertex_of[child.index()].some()) {
+                    stays[below.index()] = true;
+                }
+            } else if tied_children == 1 {
+                // The colour tells the position too: only there does it have a tied context.
+                colours[last.index()] = colours[last.index()].wrapping_add(colour);
+            }
+        }
+        let mut kept = 0;
+        for (vertex, stays) in stays.into_iter().enumerate() {
+            vertex_of[nodes[vertex].index()] = if stays { Id(kept as u32) } else { Id::NONE };
+            (nodes[kept], colours[kept]) = (nodes[vertex], colours[vertex]);
+            kept += usize::from(stays);
+        }
+        nodes.truncate(kept);
+        colours.truncate(kept);
+        colours
     }
 }
