@@ -41,7 +41,8 @@ pub enum Keep {
 pub struct Outline {
     pub steps: Vec<Step>,
     pub keep: Keep,
-    /// The nodes of all steps, in order.
+    /// The nodes of the steps, in order. Commands without terms are left out, so that setting an
+    /// option does not reorder the assertions.
     pub root: Id,
 }
 
@@ -67,7 +68,10 @@ impl Outline {
         }
         builder.end_epoch();
         let steps = builder.steps;
-        let nodes: Vec<Id> = steps.iter().filter_map(|step| step.node()).collect();
+        let is_bare = |node: Id| {
+            pool.kind(node) == Kind::Command && pool.children(node).iter().all(|&word| pool.kind(word) == Kind::Text)
+        };
+        let nodes: Vec<Id> = steps.iter().filter_map(|step| step.node()).filter(|&node| !is_bare(node)).collect();
         Outline { steps, keep, root: pool.fresh(Head::plain(Kind::Group), Order::Fixed, &nodes) }
     }
 }

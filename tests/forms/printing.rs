@@ -2,6 +2,7 @@
 
 use smtidx::{Method, Normalizer};
 
+use crate::generator::Problem;
 use crate::{EXACT_METHODS, form};
 
 #[test]
@@ -26,6 +27,19 @@ fn canonical_keeps_what_a_solver_session_needs() {
     assert_eq!(form(Method::Canonical, script), expected);
     let named = Normalizer::new(Method::Canonical).with_names().normalize(script.as_bytes()).unwrap();
     assert_eq!(named.names(), [("f1".into(), "f".into()), ("n1".into(), "axiom".into())]);
+}
+
+#[test]
+fn options_and_messages_leave_the_rest_of_a_canonical_form_alone() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let extra = "(set-option :timeout 5)\n(echo \"start\")\n";
+    for _ in 0..30 {
+        let script = Problem::random(&mut random).write(&mut random, false);
+        assert_eq!(
+            form(Method::Canonical, &format!("{extra}{script}")),
+            extra.to_owned() + &form(Method::Canonical, &script)
+        );
+    }
 }
 
 #[test]
