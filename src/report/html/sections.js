@@ -9,7 +9,11 @@ const classes = data.classes.map(({ hash, status, members }) => ({
 
 const pathOf = (file) => file.folder + file.name;
 const pathCell = (file) => html("span", { class: "path" }, html("span", { class: "folder" }, file.folder), file.name);
-const pathColumn = (title, fileOf) => ({ title, value: (row) => pathOf(fileOf(row)), cell: (row) => pathCell(fileOf(row)) });
+const pathColumn = (title, fileOf) => ({
+  title,
+  value: (row) => pathOf(fileOf(row)),
+  cell: (row) => pathCell(fileOf(row)),
+});
 
 /** The status of a script with many queries is cut short; its tooltip has all of it. */
 function statusCell({ status }) {
@@ -51,7 +55,9 @@ function tests(query) {
 }
 
 function searchText({ hash, members }) {
-  return [hash, ...members.map((file) => `${pathOf(file)}\n${file.logic}\n${file.family}`)].join("\n").toLowerCase();
+  return [hash, ...members.map((file) => `${pathOf(file)}\n${file.logic}\n${file.family}\n${file.status}`)]
+    .join("\n")
+    .toLowerCase();
 }
 
 /** A class whose members are drawn when it is first opened. `shown` is the member that stands for it. */
@@ -76,12 +82,18 @@ function showClasses() {
   const found = classes.filter(passes);
   const files = found.reduce((sum, group) => sum + group.members.length, 0);
   const all = counted(classes.length, "class", "classes");
-  select("#found").textContent = `${wanted.length ? `${figure(found.length)} of ` : ""}${all}, ${counted(files, "file")}`;
+  select("#found").textContent =
+    `${wanted.length ? `${figure(found.length)} of ` : ""}${all}, ${counted(files, "file")}`;
   const entry = (group) => {
     const match = group.members.find((file) => passes({ hash: group.hash, members: [file] }));
     return classEntry(group, match ?? group.members[0], found.length <= 3);
   };
-  showList(rowsOf("classes"), found, entry, classes.length ? "No class matches." : "No file has a duplicate.");
+  showList(
+    rowsOf("classes"),
+    found,
+    entry,
+    classes.length ? "No class matches. Files without a duplicate are not listed." : "No file has a duplicate.",
+  );
 }
 
 function jumpTo(query) {
@@ -103,12 +115,18 @@ function showHeadline() {
     ["Files", files, failed ? `${figure(failed)} not indexed` : "all indexed"],
     ["Distinct problems", data.total.classes, inexact ? `${counted(inexact, "form")} inexact` : `${data.method} forms`],
     ["Duplicates", duplicates, `${percent(duplicates, files - failed)} of the files`],
-    ["Largest class", data.total.largest_class, `${counted(classes.length, "class", "classes")} of 2 or more`],
+    ["Largest class", data.total.largest_class, "files with one form"],
     ["Inferable statuses", inferable, `of ${figure(unknown)} unknown`],
     ["Conflicts", conflicts, "sat against unsat", conflicts ? "alarm" : ""],
   ];
   const tile = ([title, value, note, style = ""]) =>
-    html("div", { class: style }, html("dt", {}, title), html("dd", { class: "value" }, figure(value)), html("dd", { class: "note" }, note));
+    html(
+      "div",
+      { class: style },
+      html("dt", {}, title),
+      html("dd", { class: "value" }, figure(value)),
+      html("dd", { class: "note" }, note),
+    );
   select("#headline").append(...tiles.map(tile));
   const name = data.base.split("/").at(-2);
   if (name) document.title = select("h1").textContent = `Duplicates in ${name}`;
@@ -119,11 +137,12 @@ function showHeadline() {
 /** Sizes up to four have a bar each; above that, each bar covers twice as many as the last. */
 function sizeBars() {
   const bars = [];
-  for (let least = 1; least <= Math.max(data.total.largest_class, 4); ) {
+  for (let least = 1; least <= Math.max(data.total.largest_class, 4);) {
     const most = least <= 4 ? least : 2 * (least - 1);
-    const count = least === 1
-      ? data.total.classes - classes.length
-      : classes.filter(({ members }) => members.length >= least && members.length <= most).length;
+    const count =
+      least === 1
+        ? data.total.classes - classes.length
+        : classes.filter(({ members }) => members.length >= least && members.length <= most).length;
     const label = least === most ? `${least}` : `${least}–${most}`;
     const link = least > 1 ? searchLink(`size:${label.replace("–", "-")}`) : undefined;
     bars.push({ label, count, link, title: `${counted(count, "class", "classes")} of size ${label}` });
@@ -142,7 +161,8 @@ const capitalized = (word) => word[0].toUpperCase() + word.slice(1);
 
 function showGroups(key) {
   const share = (group) => group.duplicates / group.files;
-  const meter = (group) => html("span", {}, percent(group.duplicates, group.files), html("meter", { value: share(group) }));
+  const meter = (group) =>
+    html("span", {}, percent(group.duplicates, group.files), html("meter", { value: share(group) }));
   const columns = [
     nameColumn(capitalized(key), "name", (group) => term(key, group.name)),
     countColumn("Files", "files"),
@@ -157,14 +177,15 @@ function showOverlap(key) {
   const both = (pair) => `${term(key, pair.first)} ${term(key, pair.second)}`;
   const columns = [
     nameColumn(capitalized(key), "first", both),
-    countColumn("Files", "first_files", true),
     nameColumn(`Other ${key}`, "second", both),
-    countColumn("Files", "second_files", true),
     countColumn("Classes", "classes"),
+    countColumn("Files in first", "first_files", true),
+    countColumn("Files in other", "second_files", true),
   ];
   const { pairs, left_out } = data[key].overlap;
   showTable(rowsOf("overlap"), columns, pairs, `No class reaches beyond its ${key}.`);
-  if (left_out) rowsOf("overlap").append(html("p", { class: "note" }, `Left out: ${figure(left_out)} that overlap less.`));
+  if (left_out)
+    rowsOf("overlap").append(html("p", { class: "note" }, `Left out: ${figure(left_out)} that overlap less.`));
 }
 
 function showStatuses() {
@@ -177,7 +198,12 @@ function showStatuses() {
   const columns = [pathColumn("File", (row) => row.file), ...query, statusColumn, from];
   showTable(rowsOf("inferences"), columns, inferences, "No status follows from a duplicate.");
   const conflicts = classes.filter((group) => group.status === "conflict");
-  showList(rowsOf("conflicts"), conflicts, (group) => classEntry(group, group.members[0], true), "No files contradict each other.");
+  showList(
+    rowsOf("conflicts"),
+    conflicts,
+    (group) => classEntry(group, group.members[0], true),
+    "No files contradict each other.",
+  );
 }
 
 function showFailures() {

@@ -52,7 +52,13 @@ function showTable(place, columns, rows, empty, order = {}) {
     const sign = order.column === column ? -order.sign : isNumeric(column) ? -1 : 1;
     const keyed = rows.map((row) => [column.value(row), row]);
     keyed.sort(([a], [b]) => sign * ((a > b) - (a < b)));
-    showTable(place, columns, keyed.map(([, row]) => row), empty, { column, sign });
+    showTable(
+      place,
+      columns,
+      keyed.map(([, row]) => row),
+      empty,
+      { column, sign },
+    );
     place.querySelector("th:not([aria-sort=none]) button").focus();
   };
   const heading = (column) => {
