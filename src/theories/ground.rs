@@ -14,11 +14,12 @@ enum Task {
     Forward(Id, Id),
     /// The operands of this application are done.
     Rebuild(Id),
-    /// The innermost scope has expanded `body` for `call`, which `node` stands for.
+    /// `body` is done for `call`, which `node` stands for. `mark` is where its open nodes start.
     Return {
         node: Id,
         call: Id,
         body: Id,
+        mark: usize,
     },
     /// The scrutinee of this `match` is done.
     Bind(Id),
@@ -30,9 +31,12 @@ enum Task {
 pub struct Expander<'a> {
     pool: &'a mut Pool,
     sorts: &'a mut Sorts,
-    /// What each node has become: in the current call, and in those that wait for it.
-    scope: FxHashMap<Id, Id>,
-    callers: Vec<FxHashMap<Id, Id>>,
+    /// What each written node has become.
+    values: Vec<Id>,
+    /// Which of these rest on the parameters of a call, and so hold only until it returns.
+    is_open: Vec<bool>,
+    open: Vec<Id>,
+    operands: Vec<Id>,
     calls: FxHashMap<Id, Id>,
     tasks: Vec<Task>,
     steps: usize,
@@ -42,22 +46,31 @@ pub struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     pub fn new(pool: &'a mut Pool, sorts: &'a mut Sorts) -> Expander<'a> {
-        let (scope, calls) = Default::default();
-        Expander { pool, sorts, scope, callers: Vec::new(), calls, tasks: Vec::new(), steps: 0, is_complete: true }
+        Expander {
+            values: vec![Id::NONE; pool.len()],
+            is_open: vec![false; pool.len()],
+            pool,
+            sorts,
+            open: Vec::new(),
+            operands: Vec::new(),
+            calls: FxHashMap::default(),
+            tasks: Vec::new(),
+            steps: 0,
+            is_complete: true,
+        }
     }
 
     pub fn expand(&mut self, term: Id) -> Id {
         self.tasks.push(Task::Visit(term));
         while let Some(task) = self.tasks.pop() {
-            self.steps += usize::from(!self.callers.is_empty());
             match task {
-                Task::Visit(node) if self.scope.contains_key(&node) => {}
+                Task::Visit(node) if self.value(node) != Id::NONE => {}
                 Task::Visit(node) => self.visit(node),
-                Task::Forward(node, inner) => self.finish(node, self.scope[&inner]),
+                Task::Forward(node, inner) => self.finish(node, self.value(inner)),
                 Task::Rebuild(node) => self.rebuild(node),
-                Task::Return { node, call, body } => {
-                    let value = self.scope[&body];
-                    self.scope = self.callers.pop().unwrap_or_default();
+                Task::Return { node, call, body, mark } => {
+                    let value = self.value(body);
+                    self.open.drain(mark..).for_each(|open| self.values[open.index()] = Id::NONE);
                     self.calls.insert(call, value);
                     self.finish(node, value);
                 }
@@ -65,11 +78,24 @@ impl<'a> Expander<'a> {
                 Task::Choose(node) => self.choose_case(node),
             }
         }
-        self.scope[&term]
+        self.value(term)
+    }
+
+    fn value(&self, node: Id) -> Id {
+        self.values[node.index()]
     }
 
     fn finish(&mut self, node: Id, value: Id) {
-        self.scope.insert(node, value);
+        let is_open = self.pool.children(node).iter().any(|child| self.is_open[child.index()]);
+        self.assign(node, value, is_open);
+    }
+
+    fn assign(&mut self, node: Id, value: Id, is_open: bool) {
+        (self.values[node.index()], self.is_open[node.index()]) = (value, is_open);
+        if is_open {
+            self.open.push(node);
+            self.steps += self.pool.children(node).len() + 1;
+        }
     }
 
     fn visit(&mut self, node: Id) {
@@ -93,39 +119,43 @@ impl<'a> Expander<'a> {
     fn rebuild(&mut self, node: Id) {
         let (head, order) = (self.pool.head(node), self.pool.dag.order(node));
         let kept = usize::from(head.kind == Kind::Apply);
-        let mut children = self.pool.children(node).to_vec();
-        children[kept..].iter_mut().for_each(|child| *child = self.scope[child]);
+        let mut children = std::mem::take(&mut self.operands);
+        self.pool.children(node).clone_into(&mut children);
+        children[kept..].iter_mut().for_each(|child| *child = self.value(*child));
         let fixed = order.fixed(children.len());
         children[fixed..].sort_unstable();
-        let rebuilt = self.make(head, order, &children);
+        let rebuilt = if children == self.pool.children(node) { node } else { self.make(head, order, &children) };
         let function = self.pool.unqualified(children[0]);
         if head.kind == Kind::Apply && self.pool.kind(function) == Kind::Defined {
             self.call(node, rebuilt, function, &children[1..]);
         } else {
             self.finish(node, rebuilt);
         }
+        self.operands = children;
     }
 
     fn call(&mut self, node: Id, call: Id, function: Id, arguments: &[Id]) {
         if let Some(&value) = self.calls.get(&call) {
             return self.finish(node, value);
         }
-        let definition = self.pool.children(self.pool.child(function, 1));
-        let (body, parameters) = (definition[0], &definition[1..]);
-        let is_affordable = self.steps < STEPS || parameters.is_empty();
+        let definition = self.pool.child(function, 1);
+        let (body, parameters) = (self.pool.child(definition, 0), self.pool.children(definition).len() - 1);
+        let is_affordable = self.steps < STEPS || parameters == 0;
         self.is_complete &= is_affordable;
-        if !is_affordable || parameters.len() != arguments.len() {
+        if !is_affordable || parameters != arguments.len() {
             return self.finish(node, call);
         }
-        let inner = parameters.iter().copied().zip(arguments.iter().copied()).collect();
-        self.callers.push(std::mem::replace(&mut self.scope, inner));
-        self.tasks.extend([Task::Return { node, call, body }, Task::Visit(body)]);
+        // No definition calls itself, so its nodes are in use by one call at a time.
+        self.tasks.extend([Task::Return { node, call, body, mark: self.open.len() }, Task::Visit(body)]);
+        for (place, &argument) in (1..).zip(arguments) {
+            self.assign(self.pool.child(definition, place), argument, true);
+        }
     }
 
     /// Each pattern variable becomes a selector applied to the scrutinee.
     fn bind_patterns(&mut self, node: Id) {
         let parts = self.pool.children(node).to_vec();
-        let scrutinee = self.scope[&parts[0]];
+        let scrutinee = self.value(parts[0]);
         self.tasks.push(Task::Choose(node));
         for &[pattern, case] in parts[1..].as_chunks().0 {
             for place in 1..self.pool.children(case).len() {
@@ -133,7 +163,7 @@ impl<'a> Expander<'a> {
                     Kind::Constructor => self.apply(self.pool.child(pattern, place), scrutinee),
                     _ => scrutinee,
                 };
-                self.finish(self.pool.child(case, place), value);
+                self.assign(self.pool.child(case, place), value, self.is_open[parts[0].index()]);
             }
             self.tasks.push(Task::Visit(case));
         }
@@ -142,13 +172,13 @@ impl<'a> Expander<'a> {
     /// The cases become a chain of `ite` over testers.
     fn choose_case(&mut self, node: Id) {
         let parts = self.pool.children(node).to_vec();
-        let scrutinee = self.scope[&parts[0]];
+        let scrutinee = self.value(parts[0]);
         let [is, underscore, ite] = ["is", "_", "ite"].map(|word| self.pool.atoms.intern_text(word.as_bytes()));
         let is = self.make(Head::named(Kind::Text, is), Order::Fixed, &[]);
         let ite = Head { tag: ops::lookup(b"ite", 0).unwrap_or(0), ..Head::named(Kind::Operator, ite) };
         let mut rest = None;
         for &[pattern, case] in parts[1..].as_chunks().0.iter().rev() {
-            let value = self.scope[&case];
+            let value = self.value(case);
             rest = Some(match rest {
                 Some(rest) if self.pool.kind(pattern) == Kind::Constructor => {
                     let tester = self.make(Head::named(Kind::Identifier, underscore), Order::Fixed, &[is, pattern]);

@@ -5,6 +5,7 @@ mod curation;
 mod forms;
 mod study;
 mod symmetry;
+mod theories;
 mod z3;
 
 use std::path::{Path, PathBuf};

@@ -118,12 +118,16 @@ impl Sorts {
     fn fill(&mut self, pool: &mut Pool, node: Id, slots: &[Slot], result: Slot) -> Inferred {
         let mut common = None;
         let mut has_unknown = false;
+        let mut previous = None;
         for place in 0..pool.children(node).len() {
             let slot = slots[place.min(slots.len() - 1)];
             let Some(given) = self.get(pool.child(node, place)) else {
                 has_unknown = true;
                 continue;
             };
+            if previous.replace((slot, given)) == Some((slot, given)) {
+                continue;
+            }
             let fixed = self.sort_of_slot(pool, slot);
             let (admitted, wanted) = match slot {
                 Slot::Bv => (pool.kind(given) == Kind::BitVecSort, "a bit-vector"),

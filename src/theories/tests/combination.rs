@@ -82,6 +82,11 @@ fn purification_names_each_term_that_crosses_sides() {
             [1, 2, 1],
             [0, 1, 1],
         ),
+        (
+            "(define-fun two ((y Int)) List (cons y v (cons (- y) w k))) (define-fun pick ((m List) (y Int)) List (match m ((nil (two y)) (other (two 1))))) (assert (= (pick l x) (pick k 2)))",
+            [6, 8, 6],
+            [0, 4, 4],
+        ),
         ("(assert (match l ((nil false) ((cons y u t) (> y 0)))))", [1, 1, 1], [0, 1, 1]),
     ] {
         let found = combination(&format!("{LISTS} {assertions}"));
