@@ -6,7 +6,7 @@ use crate::graph::{Id, Order};
 use crate::term::{Head, Kind, Pool, Sorts, ops};
 
 /// Terms and operands that expanding calls may visit; nested definitions can grow exponentially.
-const STEPS: usize = 4_000_000;
+const STEPS: usize = 20_000_000;
 
 enum Task {
     Visit(Id),

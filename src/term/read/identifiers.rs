@@ -201,9 +201,9 @@ impl Reader<'_> {
         let needs_sort = match head.kind {
             Kind::Text => head.tag == 0,
             Kind::Identifier => self.pool.text(subject) == b"_",
-            Kind::Constructor => self.pool.kind(self.pool.child(subject, 0)) == Kind::SortApply,
             // The sort checker must see what was claimed.
             kind if kind.is_symbol() && self.reading == Reading::Located => true,
+            Kind::Constructor => self.pool.kind(self.pool.child(subject, 0)) == Kind::SortApply,
             _ => self.polymorphic.contains(&subject),
         };
         Ok(if needs_sort { self.identifier(b"as", &[subject, sort]) } else { subject })
@@ -232,6 +232,14 @@ impl Reader<'_> {
         match (&certain[..], &fitting[..]) {
             (&[function], _) => self.stack.insert(base, function),
             ([], &[function]) if meaning.tag == 0 => self.stack.insert(base, function),
+            // By the standard a name such as `head` is the user's alone, so the sort checker gets this use.
+            (_, [])
+                if self.reading == Reading::Located
+                    && meaning.tag == 0
+                    && let [only] = self.functions_named(atom, meaning)[..] =>
+            {
+                self.stack.insert(base, only)
+            }
             (_, []) if meaning.class == Class::Builtin => return self.operator(meaning.tag, atom, base, offset),
             (_, []) => {
                 return Err(Fault::new(

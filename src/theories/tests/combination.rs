@@ -129,7 +129,7 @@ fn scripts_without_ground_datatype_terms_have_no_profile() {
 #[test]
 fn exponential_definitions_and_records_end() {
     let mut records = "(declare-datatype R0 ((r0 (f0 Int))))".to_owned();
-    let mut calls = format!("{LISTS} (define-fun g0 ((m List)) List (rest m))");
+    let mut calls = format!("{LISTS} (define-fun g0 ((m List)) List (ite (= {}) (rest m) m))", "m ".repeat(500));
     for (below, level) in (0..70).zip(1..) {
         records += &format!("(declare-datatype R{level} ((r{level} (f{level} R{below}) (h{level} R{below}))))");
         calls += &format!("(define-fun g{level} ((m List)) List (g{below} (g{below} m)))");
