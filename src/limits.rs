@@ -9,6 +9,9 @@ pub const SKIPPED_MEMBER_BYTES: u64 = 32 << 30;
 /// Bytes between two members of a tar archive, long names included.
 pub const TAR_HEADER_BYTES: u64 = 1 << 20;
 
+/// Bytes of the path of a tar member, or of the target of a link in an archive.
+pub const MEMBER_NAME_BYTES: usize = 4096;
+
 /// Tar archives inside an archive.
 pub const ARCHIVE_NESTING: usize = 2;
 

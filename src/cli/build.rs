@@ -1,15 +1,14 @@
 //! `smtidx build`
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::options::{Budget, Sources};
 use super::{Context, Outcome};
 use crate::index::{BuildOptions, BuildSummary, Index, build};
 use crate::normal::Method;
 use crate::report::counted;
-use crate::source::Shard;
+use crate::source::{Loading, Shard, path_text};
 
 /// Failures that the build names; `smtidx errors` has them all.
 const FAILURES_SHOWN: usize = 5;
@@ -50,10 +49,11 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let paths = if args.paths.is_empty() { Index::open(&context.db)?.root_paths()? } else { args.paths };
     let mut loading = args.sources.loading(context)?;
     loading.selection.shard = args.shard;
-    stop_on_signal(loading.stop.clone());
+    stop_on_signal(&loading, context);
     let options = BuildOptions { method: args.method, budget: args.budget.steps, loading, timed: args.timings };
-    let summary = build(&context.db, &paths, &options)?;
-    drop(options);
+    let summary = build(&context.db, &paths, &options);
+    options.loading.progress.finish_and_clear();
+    let summary = summary?;
     if summary.interrupted {
         context.error("interrupted; what was indexed is kept, and the next build resumes");
         return Ok(Outcome::Interrupted);
@@ -69,12 +69,15 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
 }
 
 /// The first signal lets the scripts in work finish; the second ends the process, which is as safe.
-fn stop_on_signal(stop: Arc<AtomicBool>) {
+fn stop_on_signal(loading: &Loading, context: &Context) {
+    let (stop, progress, context) = (loading.stop.clone(), loading.progress.clone(), context.clone());
     // This fails where a signal is ignored, as under nohup, and then the signals stay as they are.
     let _ = ctrlc::try_set_handler(move || {
         if stop.swap(true, Ordering::Relaxed) {
             std::process::exit(Outcome::Interrupted as i32);
         }
+        progress.finish_and_clear();
+        context.note("finishing the scripts in work; interrupt again to stop at once");
     });
 }
 
@@ -82,10 +85,13 @@ fn warn(summary: &BuildSummary, paths: &[PathBuf], budget: Budget, context: &Con
     if summary.files == 0 && summary.unread.is_empty() {
         context.warn("found no .smt2 file to index");
     }
-    if summary.failed == 0 && summary.inexact == 0 {
-        return Ok(());
-    }
     let index = Index::open(&context.db)?;
+    // After a move, every file would pass for a duplicate of its former self.
+    if let Some(root) = index.root_paths()?.iter().find(|root| summary.unread.is_empty() && !root.exists()) {
+        let root = path_text(root);
+        context
+            .warn(format_args!("{root} is missing, but still indexed; if it has moved, use `smtidx roots --remove`"));
+    }
     if summary.failed > summary.unread.len() {
         index.failures_below(paths)?.iter().take(FAILURES_SHOWN).for_each(|failure| context.warn(failure));
         context.warn(format_args!("{} could not be indexed; see `smtidx errors`", counted(summary.failed, "file")));

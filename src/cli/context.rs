@@ -14,7 +14,10 @@ use crate::index::Index;
 use crate::report::{Format, Table, fields, printable, write_json};
 use crate::source::path_text;
 
-#[derive(clap::Args)]
+/// What the main thread usually has, so that no result depends on the thread that computes it.
+const MAIN_STACK_BYTES: usize = 8 << 20;
+
+#[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub struct Context {
     /// The index
@@ -38,7 +41,8 @@ impl Context {
 
     /// Sizes rayon's pool, of which the main thread is one.
     pub fn start_threads(&self) -> anyhow::Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs()).use_current_thread();
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.jobs()).stack_size(MAIN_STACK_BYTES).use_current_thread();
         pool.build_global().with_context(|| format!("cannot start {} threads; lower --jobs", self.jobs()))
     }
 

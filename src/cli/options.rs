@@ -47,7 +47,7 @@ impl RetainNames {
 /// The flags of a command that reads folders and archives.
 #[derive(clap::Args)]
 pub struct Sources {
-    /// Read only the files, or the folders, that match; may be repeated
+    /// Look only at the files, or the folders, that match; may be repeated
     #[arg(long, value_name = "GLOB")]
     include: Vec<String>,
     /// Leave out the files, or the folders, that match; may be repeated

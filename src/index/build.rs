@@ -16,7 +16,7 @@ use super::roots::{Root, scan};
 use super::timings::{Stopwatch, Timings};
 use super::{Index, IndexError, Result};
 use crate::normal::{DEFAULT_BUDGET, Method};
-use crate::source::{Entry, FileError, Kind, Loading, Shard, load};
+use crate::source::{Entry, FileError, Kind, Loading, Selection, Shard, load};
 
 pub struct BuildOptions {
     /// `None` is the index's own method, or `equisat` for a new one.
@@ -117,6 +117,7 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     writer.begin_build(&roots, options)?;
     let root_paths = roots.iter().map(|root| root.path.as_path());
     let known = Known::below(&writer, root_paths, options.stored_budget(), selection.globs())?;
+    keep_overlooked(&roots, &known, selection);
     let (entries, archives) = plan(&mut roots, &known, &mut summary);
     timings.walk = stopwatch.lap();
 
@@ -150,6 +151,18 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     Ok(summary)
 }
 
+/// `--include` narrows what a build looks at, so the rest of a root stays indexed as it is.
+fn keep_overlooked(roots: &[Root], known: &Known, selection: &Selection) {
+    for root in roots.iter().filter(|_| !selection.globs().is_empty()) {
+        let folder = root.path.parent().filter(|_| !root.path.is_dir()).unwrap_or(&root.path);
+        let is_overlooked = |path: &Path| path.strip_prefix(folder).is_ok_and(|relative| selection.overlooks(relative));
+        known
+            .at_or_inside(&root.path)
+            .filter(|file| !file.failed && is_overlooked(file.path()))
+            .for_each(KnownFile::keep);
+    }
+}
+
 /// The entries that have to be read, and the path and stamp of every archive.
 fn plan(roots: &mut [Root], known: &Known, summary: &mut BuildSummary) -> (Vec<Entry>, Vec<(PathBuf, i64)>) {
     let (mut to_read, mut archives, mut seen) = (Vec::new(), Vec::new(), Seen::default());
@@ -163,13 +176,15 @@ fn plan(roots: &mut [Root], known: &Known, summary: &mut BuildSummary) -> (Vec<E
             }
             Kind::Archive { check_first } => {
                 archives.push((entry.path.clone(), entry.stamp));
-                let members = known.inside(&entry.path);
-                if known.is_archive_unchanged(&entry.path, entry.stamp) {
-                    members.iter().for_each(|member| seen.add_unchanged(member));
+                let mut members = known.inside(&entry.path).iter().filter(|member| !member.is_kept());
+                if known.was_read_whole(&entry.path, entry.stamp)
+                    && members.clone().all(|member| member.stamp.is_some())
+                {
+                    members.for_each(|member| seen.add_unchanged(member));
                     continue;
                 }
                 // Damage may show only in the checksum at the end, after good rows were replaced.
-                *check_first = members.iter().any(|member| member.stamp != Some(entry.stamp));
+                *check_first = members.any(|member| member.stamp != Some(entry.stamp));
             }
             Kind::Closed(_) => {}
         }

@@ -1,17 +1,23 @@
 //! Forms as they are stored: compressed, and compared by their text.
 
+use std::cell::RefCell;
 use std::io;
 
 use rusqlite::{Row, params};
-use zstd::bulk::Compressor;
+use zstd::bulk::{Compressor, Decompressor};
 use zstd::zstd_safe::CParameter;
 
 use super::open::Writer;
 use super::{Index, IndexError, Result};
-use crate::normal::{Form, FormHash};
+use crate::normal::{Form, FormHash, Method, Normalizer};
 
 /// Below this size, building a Huffman table takes half of the time and saves few bytes.
 const SMALL_FORM: usize = 2048;
+
+thread_local! {
+    /// Making one costs more than decompressing a typical form.
+    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+}
 
 /// The row of a form; the files that share one are a class.
 pub type FormId = i64;
@@ -33,7 +39,7 @@ impl PackedForm {
     pub fn text(&self) -> io::Result<Vec<u8>> {
         let mut text = Vec::new();
         text.try_reserve_exact(self.size as usize)?;
-        zstd::bulk::Decompressor::new()?.decompress_to_buffer(&self.zstd, &mut text)?;
+        DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress_to_buffer(&self.zstd, &mut text))?;
         if text.len() as i64 != self.size || FormHash::of(&text).to_string() != self.hash {
             return Err(io::Error::other("its text does not match its hash"));
         }
@@ -43,6 +49,11 @@ impl PackedForm {
     pub fn checked_text(&self) -> Result<Vec<u8>> {
         self.text().map_err(|error| IndexError::damaged(format_args!("form {}: {error}", self.hash)))
     }
+}
+
+/// A normalizer whose forms have all that the index stores.
+pub fn normalizer(method: Method, budget: u64) -> Normalizer {
+    Normalizer::new(method).with_budget(budget).with_sketch()
 }
 
 /// Compresses forms, and keeps its tables from one to the next.

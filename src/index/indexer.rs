@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Map, Value};
 
 use super::build::{BuildOptions, Seen};
-use super::form::{PackedForm, Packer};
+use super::form::{PackedForm, Packer, normalizer};
 use super::known::Known;
 use super::open::Writer;
 use super::store::{Benchmark, FileRecord, Store};
@@ -37,13 +37,18 @@ fn commit_interval(running: Duration) -> Duration {
     (running / 4).clamp(Duration::from_millis(250), Duration::from_secs(10))
 }
 
-enum Change {
-    Put(FileRecord),
-    /// The file was touched, but its bytes are the same.
-    Restamp {
-        file: i64,
-        stamp: i64,
-    },
+#[derive(Default)]
+struct Batch {
+    files: Vec<FileRecord>,
+    /// The ids and new stamps of files that were touched, but have the same bytes.
+    stamps: Vec<(i64, i64)>,
+    script_bytes: usize,
+}
+
+impl Batch {
+    fn weight(&self) -> usize {
+        self.script_bytes + (self.files.len() + self.stamps.len()) * ROW_BYTES
+    }
 }
 
 /// The store as threads share it, inside a transaction.
@@ -65,13 +70,9 @@ impl SharedStore {
         self.failure.map_or(Ok(self.store.writer), Err)
     }
 
-    fn write(&mut self, batch: &[Change]) -> Result<()> {
-        for change in batch {
-            match change {
-                Change::Put(file) => self.store.put(file, Writer::intern_form)?,
-                Change::Restamp { file, stamp } => self.store.writer.set_stamp(*file, *stamp)?,
-            }
-        }
+    fn write(&mut self, batch: &Batch) -> Result<()> {
+        batch.files.iter().try_for_each(|file| self.store.put(file, Writer::intern_form))?;
+        batch.stamps.iter().try_for_each(|&(file, stamp)| self.store.writer.set_stamp(file, stamp))?;
         if self.last_commit.elapsed() > commit_interval(self.start.elapsed()) {
             self.store.writer.commit()?;
             self.store.writer.begin()?;
@@ -89,8 +90,7 @@ pub struct Indexer<'a> {
     normalizer: Normalizer,
     packer: Packer,
     last_headers: (Vec<(String, String)>, Option<Arc<str>>),
-    batch: Vec<Change>,
-    batch_bytes: usize,
+    batch: Batch,
     stopwatch: Stopwatch,
     pub timings: Timings,
     pub seen: Seen,
@@ -104,11 +104,10 @@ impl<'a> Indexer<'a> {
             known,
             shared,
             method,
-            normalizer: Normalizer::new(method).with_budget(options.budget).with_sketch(),
+            normalizer: normalizer(method, options.budget),
             packer: Packer::default(),
             last_headers: (Vec::new(), None),
-            batch: Vec::new(),
-            batch_bytes: 0,
+            batch: Batch::default(),
             stopwatch: Stopwatch::of_thread(options.timed),
             timings: Timings::default(),
             seen: Seen::default(),
@@ -155,15 +154,14 @@ impl<'a> Indexer<'a> {
     fn put(&mut self, file: FileRecord) {
         self.seen.files += 1;
         self.seen.failed += usize::from(file.content.is_err());
-        self.batch_bytes += file.size as usize;
-        self.add(Change::Put(file));
+        self.batch.script_bytes += file.size as usize;
+        self.batch.files.push(file);
+        self.flush_if_full();
     }
 
-    fn add(&mut self, change: Change) {
-        self.batch.push(change);
-        self.batch_bytes += ROW_BYTES;
-        if self.batch_bytes >= BATCH_BYTES {
-            self.flush(self.batch_bytes >= BATCH_BYTES * BATCHES_AHEAD);
+    fn flush_if_full(&mut self) {
+        if self.batch.weight() >= BATCH_BYTES {
+            self.flush(self.batch.weight() >= BATCH_BYTES * BATCHES_AHEAD);
         }
     }
 
@@ -178,8 +176,7 @@ impl<'a> Indexer<'a> {
             self.options.loading.stop.store(true, Ordering::Relaxed);
         }
         drop(shared);
-        self.batch.clear();
-        self.batch_bytes = 0;
+        self.batch = Batch::default();
         self.timings.store += self.stopwatch.lap();
     }
 }
@@ -199,14 +196,15 @@ impl Worker for Indexer<'_> {
         let hash = ContentHash::of(&bytes);
         if let Some(file) = known.filter(|file| file.stamp.is_some() && file.content_hash == Some(hash)) {
             self.seen.add_unchanged(file);
-            return self.add(Change::Restamp { file: file.id, stamp: entry.stamp });
+            self.batch.stamps.push((file.id, entry.stamp));
+            return self.flush_if_full();
         }
         let (size, content) = (bytes.len() as i64, self.benchmark(&path, bytes));
         self.put(FileRecord { path, size, stamp: Some(entry.stamp), content_hash: Some(hash.to_string()), content });
     }
 
     fn failed(&mut self, entry: &Entry, error: ScriptError) {
-        self.known.file(&entry.path).into_iter().chain(self.known.inside(&entry.path)).for_each(|file| file.keep());
+        self.known.at_or_inside(&entry.path).for_each(|file| file.keep());
         if let Kind::Archive { .. } = entry.kind {
             self.broken_archives.push(FileError::new(&entry.path, error.clone()));
         }
@@ -214,7 +212,7 @@ impl Worker for Indexer<'_> {
     }
 
     fn shrink(&mut self) {
-        self.normalizer = Normalizer::new(self.method).with_budget(self.options.budget).with_sketch();
+        self.normalizer = normalizer(self.method, self.options.budget);
     }
 
     fn finish(&mut self) {

@@ -20,6 +20,14 @@ pub struct KnownFile {
 }
 
 impl KnownFile {
+    pub fn path(&self) -> &Path {
+        Path::new(&self.path)
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.kept.load(Ordering::Relaxed)
+    }
+
     pub fn keep(&self) {
         self.kept.store(true, Ordering::Relaxed);
     }
@@ -68,12 +76,16 @@ impl Known {
         &self.files[position(with_suffix(folder, "/"))..position(with_suffix(folder, "0"))]
     }
 
-    pub fn is_archive_unchanged(&self, path: &Path, stamp: i64) -> bool {
-        self.archives.get(path) == Some(&stamp) && self.inside(path).iter().all(|member| member.stamp.is_some())
+    pub fn at_or_inside(&self, path: &Path) -> impl Iterator<Item = &KnownFile> {
+        self.file(path).into_iter().chain(self.inside(path))
+    }
+
+    pub fn was_read_whole(&self, archive: &Path, stamp: i64) -> bool {
+        self.archives.get(archive) == Some(&stamp)
     }
 
     /// The ids of the files that are gone.
     pub fn unmet(&self) -> impl Iterator<Item = i64> {
-        self.files.iter().filter(|file| !file.kept.load(Ordering::Relaxed)).map(|file| file.id)
+        self.files.iter().filter(|file| !file.is_kept()).map(|file| file.id)
     }
 }

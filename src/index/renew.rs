@@ -5,9 +5,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::Result;
-use super::form::{FormId, PackedForm, Packer};
+use super::form::{FormId, PackedForm, Packer, normalizer};
 use super::open::Writer;
-use crate::normal::{FORM_VERSION, Normalizer};
+use crate::normal::FORM_VERSION;
 
 #[derive(Default, serde::Serialize)]
 pub struct Renewal {
@@ -48,7 +48,7 @@ impl Writer {
     fn renew_batch(&self, batch: &[(FormId, PackedForm)], budget: u64, renewal: &mut Renewal) -> Result<()> {
         let method = self.method;
         let renewed = batch.par_iter().map_init(
-            || (Normalizer::new(method).with_budget(budget).with_sketch(), Packer::default()),
+            || (normalizer(method, budget), Packer::default()),
             |(normalizer, packer), (_, old)| match normalizer.normalize(&old.checked_text()?) {
                 Ok(form) => Ok(Some((packer.pack(&form)?, form.exact))),
                 Err(_) => Ok(None),

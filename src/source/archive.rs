@@ -15,7 +15,7 @@ use super::compression::Compression;
 use super::encoding::{LFS_ADVICE, LFS_POINTER};
 use super::memory::read_bounded;
 use super::select::{is_archive, is_zip};
-use crate::limits::{ARCHIVE_NESTING, SKIPPED_MEMBER_BYTES, TAR_HEADER_BYTES};
+use crate::limits::{ARCHIVE_NESTING, MEMBER_NAME_BYTES, SKIPPED_MEMBER_BYTES, TAR_HEADER_BYTES};
 
 /// A member's size and bytes, or why this one member cannot be read.
 pub type Content<'a> = io::Result<(u64, &'a mut dyn Read)>;
@@ -97,7 +97,7 @@ fn scan_zip(input: impl Read + Seek, receive: Receiver) -> io::Result<()> {
             Ok(member) if member.is_dir() => {}
             Ok(member) if member.is_symlink() => {
                 let mut target = Vec::new();
-                member.take(TAR_HEADER_BYTES).read_to_end(&mut target)?;
+                member.take(MEMBER_NAME_BYTES as u64).read_to_end(&mut target)?;
                 let target = symlink_target(&name, &target);
                 receive(name, Member::Link(target))?;
             }
@@ -124,6 +124,9 @@ fn scan_tar(input: &mut dyn BufRead, depth: usize, receive: Receiver) -> io::Res
         }
         allowance.set(size + TAR_HEADER_BYTES);
         let target = member.link_name_bytes().unwrap_or_default();
+        if name.as_os_str().len().max(target.len()) > MEMBER_NAME_BYTES {
+            return Err(io::Error::other(format!("a name is longer than the limit of {MEMBER_NAME_BYTES} bytes")));
+        }
         if kind.is_hard_link() {
             receive(name, Member::Link(confined(&target)))?;
         } else if kind.is_symlink() {

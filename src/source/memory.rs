@@ -35,13 +35,14 @@ fn number_in(path: &Path) -> Option<u64> {
 
 /// Refuses a script that is over the limit, or that would end the process by a failed allocation.
 pub fn check_size(size: u64) -> io::Result<()> {
-    const LEAST_BYTES_PER_BYTE: u64 = 4;
+    // Just above the most that large scripts were measured to take.
+    const MEMORY_PER_BYTE: u64 = 7;
     if size > FILE_BYTES {
         let message = format!("the script is larger than the limit of {}", HumanBytes(FILE_BYTES));
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     match *ADDRESS_SPACE {
-        Some(space) if size > space / LEAST_BYTES_PER_BYTE => {
+        Some(space) if size > space / MEMORY_PER_BYTE => {
             let message = format!("the script is too large for the memory limit of {} (ulimit -v)", HumanBytes(space));
             Err(io::Error::new(io::ErrorKind::OutOfMemory, message))
         }

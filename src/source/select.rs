@@ -89,6 +89,11 @@ impl Selection {
         &self.globs
     }
 
+    /// Whether `--include` says nothing about this file, as opposed to `--exclude` ruling it out.
+    pub fn overlooks(&self, relative: &Path) -> bool {
+        !self.include.is_empty() && !self.include.is_match(relative) && !self.excludes(relative)
+    }
+
     pub(super) fn excludes(&self, relative: &Path) -> bool {
         // macOS keeps a file's attributes in a binary twin named `._file`.
         let is_clutter = |name: &[u8]| name.starts_with(b"._") || [&b".git"[..], b".hg", b".svn"].contains(&name);

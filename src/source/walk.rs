@@ -7,6 +7,7 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use rayon::prelude::*;
 use walkdir::WalkDir;
@@ -63,8 +64,11 @@ fn tail(path: &Path, start: usize) -> &Path {
 
 /// Tools such as `cp -p` can set the modification time back, but not the change time.
 fn stamp(metadata: &Metadata) -> i64 {
-    let parts =
-        [metadata.size() as i64, metadata.mtime(), metadata.mtime_nsec(), metadata.ctime(), metadata.ctime_nsec()];
+    // Where times are whole seconds, a file that has just changed can change again unseen. Its stamp matches no other.
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    let is_unsettled = metadata.ctime_nsec() == 0 && (now.as_secs() as i64).abs_diff(metadata.ctime()) <= 2;
+    let changed = if is_unsettled { -1 - i64::from(now.subsec_nanos()) } else { metadata.ctime_nsec() };
+    let parts = [metadata.size() as i64, metadata.mtime(), metadata.mtime_nsec(), metadata.ctime(), changed];
     xxh3_64(parts.map(i64::to_le_bytes).as_flattened()) as i64
 }
 

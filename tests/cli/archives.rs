@@ -84,6 +84,11 @@ fn an_archive_is_read_again_only_if_it_or_the_globs_changed() {
     sandbox.write("a.tar", tar(&members(4)));
     assert_eq!(sandbox.json("build a.tar --exclude 003.smt2")["files"], 3);
     assert_eq!(sandbox.json("build a.tar")["files"], 4);
+    for _ in 0..2 {
+        let summary = sandbox.json("build a.tar --include 001.smt2");
+        assert_eq!([&summary["files"], &summary["removed"]], [1, 0]);
+    }
+    assert_eq!(sandbox.json("build a.tar")["unchanged"], 4);
     // Reading the archive would bring this row back.
     sandbox.database().execute("DELETE FROM files WHERE path LIKE '%/000.smt2'", []).unwrap();
     assert_eq!(sandbox.json("build a.tar")["files"], 3);

@@ -139,6 +139,9 @@ fn globs_choose_what_the_index_holds() {
     }
     sandbox.run("build lib --include LIA --exclude 'big-*'").exits(0);
     assert_eq!(sandbox.indexed(), ["lib/LIA/a.smt2"]);
+    assert_eq!(sandbox.json("build lib --include QF_LIA")["files"], 1);
+    assert_eq!(sandbox.indexed(), ["lib/LIA/a.smt2", "lib/QF_LIA/c.smt2"]);
+    assert_eq!(sandbox.json("build lib --include mistyped --exclude a.smt2")["removed"], 1);
     sandbox.run("build lib --exclude '[a'").exits(2).says("'[a'");
 }
 
@@ -170,6 +173,7 @@ fn a_missing_root_keeps_its_rows_until_it_is_removed() {
     sandbox.run("build disk home").exits(0);
     fs::rename(sandbox.path("disk"), sandbox.path("unmounted")).unwrap();
     sandbox.run("build disk home").exits(2).says("disk: no such file or folder");
+    sandbox.run("build home").exits(0).says("disk is missing, but still indexed");
     fs::create_dir(sandbox.path("disk")).unwrap();
     sandbox.run("build disk").exits(2).says("mount its disk");
     assert_eq!(sandbox.indexed(), ["disk/a.smt2", "home/b.smt2"]);

@@ -3,6 +3,7 @@
 
 mod curation;
 mod forms;
+mod index;
 mod study;
 mod symmetry;
 mod theories;
