@@ -25,6 +25,9 @@ impl Sorts {
             Kind::Defined => self.require_body(pool, node, children[1]),
             Kind::RecursiveDefinition => self.require_body(pool, children[0], children[1]),
             Kind::Apply => self.require_real_arguments(pool, pool.unqualified(children[0]), &children[1..]),
+            Kind::Operator if children.len() == 1 && matches!(pool.text(node), b"+" | b"*") => {
+                Err(format!("`{}` needs at least two operands", excerpt(pool.text(node))))
+            }
             Kind::Operator => self.require_real_operands(pool, node),
             Kind::Match => self.require_every_case(pool, node),
             Kind::Identifier if pool.text(node) == b"as" => self.require_qualified(pool, children[0], children[1]),

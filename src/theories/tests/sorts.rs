@@ -44,6 +44,7 @@ fn each_theory_rejects_ill_sorted_terms_at_their_position() {
         ("(assert ^(forall ((y Int)) y))", "the body of a quantifier"),
         ("(assert (let ((unused ^(not i))) p))", "operand 1 of `not`"),
         ("(assert (< ^(+ i p) 0))", "Int or Real is needed"),
+        ("(assert (< ^(+ i) 0))", "at least two operands"),
         ("(assert (< ^(mod r 2) 0))", "has sort Real, but Int"),
         ("(assert (< ^(/ r s) 0.0))", "has sort String, but Real"),
         ("(assert (< ^(ite p i r) 0.0))", "has sort Int, but Real"),
