@@ -2,6 +2,8 @@
 
 #![no_main]
 
+mod splice;
+
 use smtidx::{Method, Normalizer};
 
 libfuzzer_sys::fuzz_target!(|script: &[u8]| {

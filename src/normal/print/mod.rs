@@ -106,8 +106,9 @@ impl<'a> Printer<'a> {
         self.check_limit()
     }
 
+    /// The text. It has at least one command, as an empty file is no script.
     pub fn finish(self) -> Vec<u8> {
-        self.out
+        if self.out.is_empty() { b"(exit)\n".into() } else { self.out }
     }
 
     #[inline]
