@@ -2,6 +2,7 @@
 //!
 //! Each distinct subterm is cut off [`DEPTH`] levels below its top and stripped of the user's
 //! names. The sketch is a one-permutation MinHash of the multiset of these fragments.
+//! Indexes store sketches, so a change here needs a new [`FORM_VERSION`](super::FORM_VERSION).
 
 use rustc_hash::FxHashMap;
 
@@ -70,4 +71,33 @@ impl Sketch {
 fn stir(word: u64) -> u64 {
     let fold = |word: u64| word ^ (word >> 8 & 0x00ff_00ff_00ff_00ff);
     fold(fold(word.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_mul(0xd6e8_feb8_6659_fd93))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::normal::{Method, Normalizer};
+
+    fn sketch(term: &str) -> Sketch {
+        let script = format!("(declare-const x Int) (assert (< {term} x)) (check-sat)");
+        Normalizer::new(Method::Equisat).with_sketch().normalize(script.as_bytes()).unwrap().sketch
+    }
+
+    #[test]
+    fn a_constant_at_the_bottom_of_a_deep_term_changes_only_the_fragments_just_above_it() {
+        let nested = |bottom: &str| sketch(&(0..30).fold(bottom.into(), |term, step| format!("(- {term} {step})")));
+        let (a, b) = (nested("100"), nested("101"));
+        let changed = a.0.iter().zip(&b.0).filter(|(a, b)| a != b).count();
+        assert!((1..=2 * (DEPTH as usize + 1)).contains(&changed), "{changed} slots changed");
+    }
+
+    #[test]
+    fn similarity_is_the_share_of_common_fragments() {
+        let sum =
+            |from: usize| sketch(&format!("(+ {})", (from..from + 3000).map(|n| format!("{n} ")).collect::<String>()));
+        for (shift, share) in [(0, 1.0), (333, 0.8), (1000, 0.5), (3000, 0.0)] {
+            let similarity = sum(0).similarity(&sum(shift));
+            assert!((similarity - share).abs() < 0.1, "{similarity} for {share}");
+        }
+    }
 }
