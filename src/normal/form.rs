@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Sketch;
-use crate::term::{Script, Status, StatusSite};
+use crate::term::{Script, Status};
 
 /// Changes whenever some script gets a different form, so that stored forms can be renewed.
 pub const FORM_VERSION: u32 = 1;
@@ -16,7 +16,6 @@ pub struct Form {
     pub(crate) logic: Option<String>,
     pub(crate) headers: Vec<(String, String)>,
     pub(crate) statuses: Vec<Status>,
-    pub(crate) status_sites: Vec<StatusSite>,
     pub(crate) names: Vec<(String, String)>,
     /// Empty unless the normalizer was asked for it.
     pub(crate) sketch: Sketch,
@@ -24,8 +23,8 @@ pub struct Form {
 
 impl Form {
     pub(crate) fn of(script: Script, text: Vec<u8>) -> Form {
-        let Script { logic, headers, statuses, status_sites, .. } = script;
-        Form { text, logic, headers, statuses, status_sites, ..Form::default() }
+        let Script { logic, headers, statuses, .. } = script;
+        Form { text, logic, headers, statuses, ..Form::default() }
     }
 
     /// The form: an SMT-LIB script with one command a line.
