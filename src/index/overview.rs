@@ -12,7 +12,7 @@ pub struct Overview {
     pub base: PathBuf,
     pub by_family: Stats,
     pub by_logic: Stats,
-    /// Those of two or more files, largest first.
+    /// Those of two or more files or with an imported status, largest first.
     pub classes: Vec<Class>,
     pub failures: Vec<Failure>,
 }
@@ -29,7 +29,7 @@ impl Index {
             base,
             by_family: self.stats(&all, Some(Grouping::Family))?,
             by_logic: self.stats(&all, Some(Grouping::Logic))?,
-            classes: self.duplicates()?,
+            classes: self.status_classes(&all)?,
             failures: self.failures(&all)?,
         })
     }

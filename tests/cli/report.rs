@@ -96,3 +96,21 @@ fn a_browser_shows_and_searches_the_page() {
     assert_eq!(browser.eval("document.images.length"), 0);
     assert_eq!(browser.complaints(), Vec::<&Value>::new());
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn imported_statuses_are_shown_with_their_source() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/open.smt2", benchmark("a", 1, "unknown"));
+    sandbox.write("lib/wrong.smt2", benchmark("a", 2, "unsat"));
+    sandbox.write("runs.csv", "path,status\nlib/open.smt2,sat\nlib/wrong.smt2,sat\n");
+    sandbox.run("build lib").exits(0);
+    sandbox.run("status --import runs.csv --source <b>runs").exits(1);
+    sandbox.run("report -o report.html").exits(0);
+    let mut browser = Browser::open(&sandbox.path("report.html"));
+    assert_eq!(browser.texts("#headline .value"), ["2", "2", "0", "1", "1", "1"]);
+    assert_eq!(browser.texts("#inferences td")[0], "open.smt2imported: sat from <b>runs");
+    assert_eq!(browser.texts("#conflicts td"), ["wrong.smt2imported: sat from <b>runs", "QF_LIA", "unsat"]);
+    assert_eq!(browser.texts("#classes .empty"), ["No file has a duplicate."]);
+    assert_eq!(browser.complaints(), Vec::<&Value>::new());
+}

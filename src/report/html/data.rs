@@ -56,8 +56,8 @@ struct Listed<'a> {
     hash: &'a str,
     /// As far as any member knows it, or `conflict`.
     status: String,
-    /// The place of a folder, a file's name and its status.
-    members: Vec<(usize, String, String)>,
+    /// The place of a folder, a file's name, its declared status, and those imported for it.
+    members: Vec<(usize, String, String, String)>,
 }
 
 #[derive(Serialize)]
@@ -88,7 +88,9 @@ impl<'a> Data<'a> {
                 folders.push(folder.clone());
                 folders.len() - 1
             });
-            (place, name, Status::join(&file.statuses))
+            let imports =
+                file.imported.iter().map(|it| format!("{} from {}", Status::join(&it.statuses), printable(&it.source)));
+            (place, name, Status::join(&file.statuses), imports.collect::<Vec<_>>().join("; "))
         };
         let listed = classes.iter().map(|class| Listed {
             hash: &class.hash,

@@ -1,18 +1,24 @@
 const data = JSON.parse(select("#data").textContent);
 const search = select("#search");
 const rowsOf = (section) => select(`#${section} .rows`);
-const classes = data.classes.map(({ hash, status, members }) => ({
+const known = data.classes.map(({ hash, status, members }) => ({
   hash,
   status,
-  members: members.map(([folder, name, status]) => ({ ...data.folders[folder], name, status })),
+  members: members.map(([folder, name, status, imported]) => ({ ...data.folders[folder], name, status, imported })),
 }));
+// A single file is known only for its imported status.
+const classes = known.filter(({ members }) => members.length > 1);
 
 const pathOf = (file) => file.folder + file.name;
 const pathCell = (file) => html("span", { class: "path" }, html("span", { class: "folder" }, file.folder), file.name);
+const fileCell = (file) =>
+  file.imported
+    ? html("div", {}, pathCell(file), html("div", { class: "folder" }, `imported: ${file.imported}`))
+    : pathCell(file);
 const pathColumn = (title, fileOf) => ({
   title,
   value: (row) => pathOf(fileOf(row)),
-  cell: (row) => pathCell(fileOf(row)),
+  cell: (row) => fileCell(fileOf(row)),
 });
 
 /** The status of a script with many queries is cut short; its tooltip has all of it. */
@@ -190,14 +196,14 @@ function showOverlap(key) {
 
 function showStatuses() {
   const inferences = data.inferences.map(([group, file, query, status, from]) => {
-    const { members } = classes[group];
+    const { members } = known[group];
     return { file: members[file], query, status, from: members[from] };
   });
   const query = inferences.some((inference) => inference.query > 1) ? [countColumn("Query", "query")] : [];
   const from = { ...pathColumn("From", (row) => row.from), optional: true };
   const columns = [pathColumn("File", (row) => row.file), ...query, statusColumn, from];
   showTable(rowsOf("inferences"), columns, inferences, "No status follows from a duplicate.");
-  const conflicts = classes.filter((group) => group.status === "conflict");
+  const conflicts = known.filter((group) => group.status === "conflict");
   showList(
     rowsOf("conflicts"),
     conflicts,
