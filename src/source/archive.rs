@@ -9,6 +9,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
 use indicatif::ProgressBar;
+use zip::CompressionMethod;
 use zip::result::ZipError;
 
 use super::compression::Compression;
@@ -100,6 +101,10 @@ fn scan_zip(input: impl Read + Seek, receive: Receiver) -> io::Result<()> {
                 member.take(MEMBER_NAME_BYTES as u64).read_to_end(&mut target)?;
                 let target = symlink_target(&name, &target);
                 receive(name, Member::Link(target))?;
+            }
+            Ok(member) if !matches!(member.compression(), CompressionMethod::Stored | CompressionMethod::Deflated) => {
+                let advice = "this member is not compressed with Deflate, the one zip method that is supported";
+                receive(name, Member::File(Err(io::Error::other(advice))))?;
             }
             Ok(mut member) => deliver(name, member.size(), &mut member, 0, receive)?,
             Err(error @ (ZipError::Io(_) | ZipError::InvalidArchive(_))) => return Err(error.into()),

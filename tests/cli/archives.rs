@@ -143,6 +143,19 @@ fn links_and_repeated_names_in_a_tar_lose_nothing() {
     assert_eq!(strings(&sandbox.json("errors"), "path"), ["a.tar/loop.smt2", "a.tar/out.smt2"]);
 }
 
+#[test]
+fn a_zip_member_of_an_unknown_method_fails_alone() {
+    let mut bytes = zip(&members(2));
+    for (signature, method_offset) in [(b"PK\x03\x04", 8), (b"PK\x01\x02", 10)] {
+        let header = bytes.windows(4).position(|window| window == signature).unwrap();
+        bytes[header + method_offset] = 12;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.zip", bytes);
+    sandbox.run("build a.zip").exits(0).says("000.smt2:1:1: this member is not compressed with Deflate");
+    assert_eq!(sandbox.indexed(), ["a.zip/QF_LIA/family/001.smt2"]);
+}
+
 /// A stream of `before`, 3 GiB of blanks, and `after`.
 fn bomb(before: &[u8], after: &[u8]) -> Vec<u8> {
     [compressed("zst", before), compressed("zst", &vec![b' '; 3 << 20]).repeat(1 << 10), compressed("zst", after)]
