@@ -37,7 +37,6 @@ pub use query::{Failure, into_classes};
 pub use renew::upgrade;
 pub use roots::remove_roots;
 pub use stats::{Counts, Grouping, Stats};
-pub use timings::Timings;
 
 use crate::normal::Method;
 
