@@ -1,7 +1,5 @@
 //! Exact normal forms for SMT-LIB scripts, and an index of benchmark collections built on them.
 
-#![allow(dead_code, unused_imports)]
-
 #[doc(hidden)]
 pub mod cli;
 mod curate;

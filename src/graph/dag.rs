@@ -74,7 +74,10 @@ impl Dag {
             // A call to `memcpy` costs more than the common short copies.
             [] => {}
             [a] => self.edges.push(a),
-            [a, b] => self.edges.extend([a, b]),
+            [a, b] => {
+                self.edges.push(a);
+                self.edges.push(b);
+            }
             _ => self.edges.extend_from_slice(children),
         }
         self.starts.push(self.edges.len() as u32);

@@ -2,7 +2,7 @@
 
 use super::alpha::merge_binders;
 use super::outline::{Keep, Outline, logics};
-use crate::graph::{Budget, Id, Labelling, Order, combine, label, mix};
+use crate::graph::{Budget, Id, Labelling, Order, label, mix};
 use crate::term::{Action, Head, Kind, Pool, Scopes, Script, ops};
 
 /// A script whose DAG is in the order that it will be printed in.
@@ -40,14 +40,15 @@ pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Bu
 }
 
 /// What a node is, apart from its children and its name.
-#[inline]
+#[inline(always)]
 pub fn colour(pool: &Pool, node: Id) -> u64 {
     let head = pool.head(node);
-    match head.kind {
-        kind if kind.has_text() => combine(pool.atoms.hash(head.atom()), kind as u64),
-        kind if kind.is_symbol() => mix(kind as u64),
-        _ => mix(head.bits()),
-    }
+    let data = match head.kind {
+        kind if kind.has_text() => pool.atoms.hash(head.atom()),
+        kind if kind.is_symbol() => 0,
+        _ => u64::from(head.data) << 16 | u64::from(head.tag) << 8,
+    };
+    mix(data ^ head.kind as u64)
 }
 
 /// Sorts by shape first, so that similar terms are neighbours and the form compresses well.

@@ -1,7 +1,5 @@
 //! One spelling for each literal value.
 
-use std::io::Write;
-
 use num_bigint::BigUint;
 
 use crate::limits;
@@ -100,7 +98,12 @@ fn push_character(out: &mut Vec<u8>, code: u32) {
     match u8::try_from(code) {
         Ok(b'"') => out.extend(b"\"\""),
         Ok(byte @ b' '..=b'~') if byte != b'\\' => out.push(byte),
-        _ => drop(write!(out, "\\u{{{code:x}}}")),
+        _ => {
+            out.extend(b"\\u{");
+            let digits = (0..=code.max(1).ilog2() / 4).rev().map(|place| code >> (4 * place) & 15);
+            out.extend(digits.map(|digit| b"0123456789abcdef"[digit as usize]));
+            out.push(b'}');
+        }
     }
 }
 
@@ -109,7 +112,7 @@ fn push_character(out: &mut Vec<u8>, code: u32) {
 /// Bytes outside ASCII stay as they are: the standard gives them no meaning, and solvers disagree.
 pub fn string(quoted: &[u8]) -> Vec<u8> {
     let mut rest = &quoted[1..quoted.len() - 1];
-    let mut out = Vec::with_capacity(quoted.len());
+    let mut out = Vec::with_capacity(quoted.len() + 16);
     out.push(b'"');
     while let Some(&byte) = rest.first() {
         let (code, length) = escape(rest).unwrap_or((byte.into(), if byte == b'"' { 2 } else { 1 }));

@@ -3,7 +3,6 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::slots::Slots;
-use crate::graph::combine;
 use crate::syntax::Word;
 
 /// A piece of text in one [`Atoms`]. Ids follow the input's order, so no form may depend on them.
@@ -29,6 +28,7 @@ struct Atom {
 #[derive(Default)]
 pub struct Atoms {
     atoms: Vec<Atom>,
+    hashes: Vec<u64>,
     long_texts: Vec<u8>,
     table: Slots,
 }
@@ -36,6 +36,7 @@ pub struct Atoms {
 impl Atoms {
     pub fn reset(&mut self, expected: usize) {
         self.atoms.clear();
+        self.hashes.clear();
         self.long_texts.clear();
         self.table.reset(expected);
     }
@@ -70,7 +71,7 @@ impl Atoms {
             Ok(handle) => AtomId(handle),
             Err(slot) => {
                 self.table.fill(slot, hash, self.atoms.len() as u32);
-                self.append(word)
+                self.append(word, folded)
             }
         }
     }
@@ -79,8 +80,8 @@ impl Atoms {
         self.intern(Word::new(text))
     }
 
-    /// Adds a text that is only ever printed, never looked up.
-    pub fn append(&mut self, word: Word) -> AtomId {
+    fn append(&mut self, word: Word, hash: u64) -> AtomId {
+        self.hashes.push(hash);
         let start = self.long_texts.len();
         if word.text.len() > 16 {
             self.long_texts.extend_from_slice(word.text);
@@ -111,13 +112,7 @@ impl Atoms {
     /// A hash of the text alone. Forms depend on it.
     #[inline]
     pub fn hash(&self, id: AtomId) -> u64 {
-        let atom = &self.atoms[id.index()];
-        let prefix = u128::from_le_bytes(atom.prefix);
-        match atom.length {
-            ..=8 => prefix as u64,
-            9..=16 => combine(prefix as u64, (prefix >> 64) as u64),
-            _ => xxh3_64(self.text(id)),
-        }
+        self.hashes[id.index()]
     }
 
     /// Appends the text. A short one is copied as a fixed block, which needs no call.

@@ -151,7 +151,7 @@ impl Reader<'_> {
                     .ok_or_else(|| {
                         Fault::new(offset, "an index that stands for a compound or theory sort is not supported")
                     })?,
-                Binding::Free => self.raw(&self.pool.atoms.text(atom).to_vec()),
+                Binding::Free => self.raw_atom(atom),
                 _ if name == b"is" => {
                     self.constructor_among(atom, meaning).ok_or_else(|| self.ambiguous(atom, offset))?
                 }

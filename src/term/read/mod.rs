@@ -158,12 +158,20 @@ impl Reader<'_> {
     /// A node that is printed as `text` and means nothing to us.
     fn raw(&mut self, text: &[u8]) -> Id {
         let atom = self.pool.atoms.intern_text(text);
-        self.script.has_lookalikes |= super::generated_suffix(text).is_some();
+        self.raw_atom(atom)
+    }
+
+    fn raw_atom(&mut self, atom: AtomId) -> Id {
+        self.script.has_lookalikes |= super::generated_suffix(self.pool.atoms.text(atom)).is_some();
         self.pool.shared(Head::named(Kind::Text, atom), Order::Fixed, &[])
     }
 
     /// The next s-expression as raw text.
     fn raw_expression(&mut self) -> Parsed<Id> {
+        if self.lexer.peek() != Some(b'(') {
+            let atom = self.pool.atoms.intern(self.lexer.word()?);
+            return Ok(self.raw_atom(atom));
+        }
         let mut text = Vec::new();
         self.lexer.copy_expression(&mut text)?;
         Ok(self.raw(&text))
