@@ -1,4 +1,22 @@
 //! Exact normal forms for SMT-LIB scripts, and an index of benchmark collections built on them.
+//!
+//! Scripts that differ only in names, order and notation get the same form, and scripts with the
+//! same form are equisatisfiable:
+//!
+//! ```
+//! use smtidx::{Method, Normalizer, Status};
+//!
+//! let known = "(set-info :status unsat) (declare-const x Int) (assert (> x 3)) (assert (< x 2)) (check-sat)";
+//! let twin = "(declare-fun y () Int) (assert (and (> 2 y) (< 3 y))) (check-sat)";
+//!
+//! let mut normalizer = Normalizer::new(Method::Equisat);
+//! let (known, twin) = (normalizer.normalize(known.as_bytes())?, normalizer.normalize(twin.as_bytes())?);
+//! assert_eq!(known.text(), twin.text());
+//! assert_eq!(known.statuses(), [Status::Unsat]);
+//! # Ok::<(), smtidx::ScriptError>(())
+//! ```
+//!
+//! [`Index`] stores the forms of a whole collection in SQLite, and finds the twins of a script in it.
 
 #[doc(hidden)]
 pub mod cli;

@@ -3,7 +3,7 @@
 //! Every decision that shapes the result depends only on the isomorphism class. Chance (which
 //! member of a cell a greedy descent picks) only decides how soon an automorphism is found.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::ops::Range;
 
 use super::hash::{combine, mix};
@@ -17,6 +17,13 @@ const MAX_DEPTH: usize = 400;
 
 /// Greedy descents spent on guessing one automorphism before searching for it in full.
 const GUESSES: usize = 6;
+
+/// Other vertices that a descent tries when one step leaves the trace that it follows.
+const RETRIES: usize = 4;
+
+/// The first steps of a descent take the largest cell, whose members are in general position.
+/// Later ones take the first, which needs no scan.
+const WIDE_STEPS: usize = 6;
 
 /// Steps left for the search. A step is the visit of one vertex or arc.
 #[derive(Clone, Copy, Debug)]
@@ -107,15 +114,16 @@ impl Search<'_> {
             }
             drop(components);
             let idle = idle_cells(self.graph, &self.partition, |_| false);
-            if !idle.is_empty() && self.depth < MAX_DEPTH {
+            // Going around them copies the graph, which a few vertices do not repay.
+            if idle.iter().map(Range::len).sum::<usize>() * 8 > self.graph.len() && self.depth < MAX_DEPTH {
                 return self.solve_around(&idle);
             }
             let smallest = self.partition.open_cells(0).min_by_key(|&cell| self.partition.members(cell).len());
-            let target = smallest.map_or(Vec::new(), |cell| self.partition.members(cell).to_vec());
+            let smallest = smallest.map_or(Vec::new(), |cell| self.partition.members(cell).to_vec());
             let step = if self.depth >= MAX_DEPTH || self.is_out_of_budget() {
                 Step::OutOfBudget
             } else {
-                self.take_interchangeable(&target).unwrap_or_else(|| self.branch(&target))
+                self.take_interchangeable(&smallest).unwrap_or_else(|| self.branch(&self.most_joined_cell()))
             };
             match step {
                 Step::Descended => {}
@@ -257,18 +265,27 @@ impl Search<'_> {
 
     /// Individualizes by chance until every vertex is settled or the trace leaves `bound`.
     fn descend(&mut self, trace: &mut Trace, bound: Option<&[u64]>) -> bool {
-        let mut from = 0;
+        let (mut from, mut retries) = (0, RETRIES);
         let mut step = Trace::new();
         loop {
-            let Some(cell) = self.partition.open_cells(from).next() else { return true };
-            from = cell;
+            let Some(first) = self.partition.open_cells(from).next() else { return true };
+            from = first;
+            let size = |&cell: &u32| self.partition.members(cell).len();
+            let largest = (trace.len() < WIDE_STEPS).then(|| self.partition.open_cells(from).max_by_key(size));
             self.chance = mix(self.chance.wrapping_add(1));
-            let members = self.partition.members(cell);
+            let members = self.partition.members(largest.flatten().unwrap_or(first));
             let vertex = members[(self.chance % members.len() as u64) as usize];
+            let mark = self.partition.mark();
             step.clear();
             self.partition.individualize(self.graph, vertex, &mut step, None);
-            trace.push(step.iter().fold(0, |hash, &record| combine(hash, record)));
-            if bound.is_some_and(|bound| bound.get(trace.len() - 1) != trace.last()) {
+            let record = step.iter().fold(0, |hash, &record| combine(hash, record));
+            if bound.is_none_or(|bound| bound.get(trace.len()) == Some(&record)) {
+                trace.push(record);
+                retries = RETRIES;
+            } else if retries > 0 {
+                self.partition.undo(mark);
+                retries -= 1;
+            } else {
                 return false;
             }
         }
@@ -348,6 +365,21 @@ impl Search<'_> {
             }
         }
         Some(solved.map_or(Step::Descended, |leaf| Step::Solved(leaf.order)))
+    }
+
+    /// The smallest of the cells that touch the most other open cells. Individualizing there
+    /// splits the most, where the smallest of all may split nothing but itself.
+    fn most_joined_cell(&self) -> Vec<u32> {
+        let partition = &self.partition;
+        let mut last_joined = vec![u32::MAX; self.graph.len()];
+        let best = partition.open_cells(0).min_by_key(|&cell| {
+            let members = partition.members(cell);
+            let open = self.graph.arcs(members[0]).iter().filter(|arc| !partition.is_settled(arc.to));
+            let joined = open
+                .filter(|arc| std::mem::replace(&mut last_joined[partition.cell_of(arc.to) as usize], cell) != cell);
+            (Reverse(joined.count()), members.len())
+        });
+        best.map_or(Vec::new(), |cell| partition.members(cell).to_vec())
     }
 
     /// Individualizes the member of `cell` with the least trace, then the least certificate.
