@@ -10,7 +10,7 @@ use anyhow::{Context as _, bail, ensure};
 use super::Context;
 use super::options::Sources;
 use crate::report::counted;
-use crate::source::{FileError, Visited, family, path_text, visit};
+use crate::source::{FileError, Visited, family, is_stdin, path_text, visit};
 use crate::study::{External, Failure, abort_commands, leading_logic, sample};
 use crate::syntax::ScriptError;
 
@@ -64,6 +64,7 @@ impl Benchmarks {
     }
 
     fn choose(&self, context: &Context) -> anyhow::Result<BTreeSet<PathBuf>> {
+        ensure!(!self.paths.iter().any(|path| is_stdin(path)), "a sample cannot be taken from standard input");
         let listed = visit(
             &self.paths,
             &self.sources.loading(context)?,
@@ -95,12 +96,19 @@ pub fn report_failures<'a>(
     {
         bail!("the {role} cannot be run: {failure}");
     }
+    let count = runs.len();
     runs.retain(|run| run.1.is_some());
+    let always_failed = count > 0 && runs.len() == count;
     runs.dedup_by_key(|run| run.0);
     let warning = |&(path, failure): &(&PathBuf, Option<&Failure>)| {
         Some(format!("{}: the {role} failed: {}", path_text(path), failure?))
     };
     warn_of(context, runs.iter().filter_map(warning).collect(), &format!("the {role} failed on"));
+    if always_failed {
+        context.note(format_args!(
+            "The {role} gets each script on standard input; write {{file}} where it needs a file name."
+        ));
+    }
     Ok(())
 }
 

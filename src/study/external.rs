@@ -34,7 +34,7 @@ pub struct External {
 pub enum Failure {
     #[error("it reached the time limit")]
     TimedOut,
-    /// The shell found no such program, or may not run it.
+    /// The shell did not start, found no such program, or may not run it.
     #[error("{0}")]
     NotStarted(String),
     #[error("{0}")]
@@ -51,16 +51,11 @@ pub struct Finished {
 
 impl Finished {
     /// The exit status, and the first line that may tell why.
-    pub fn complaint(&self) -> Failure {
+    pub fn complaint(&self) -> String {
         let mut lines = [&self.errors, &self.output].into_iter().flat_map(|text| text.split(|&byte| byte == b'\n'));
-        let message = match lines.find(|line| !line.trim_ascii().is_empty()) {
+        match lines.find(|line| !line.trim_ascii().is_empty()) {
             Some(line) => format!("it ended with {} and said `{}`", self.status, excerpt(line.trim_ascii())),
             None => format!("it ended with {} and printed nothing", self.status),
-        };
-        if matches!(self.status.code(), Some(126 | 127)) {
-            Failure::NotStarted(message)
-        } else {
-            Failure::Failed(message)
         }
     }
 }
@@ -69,12 +64,20 @@ impl External {
     /// Runs a command that must succeed and print a script.
     pub fn filter(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
         let finished = self.run(script, seed)?;
-        if finished.status.success() && !finished.output.is_empty() { Ok(finished) } else { Err(finished.complaint()) }
+        if finished.status.success() && !finished.output.is_empty() {
+            Ok(finished)
+        } else {
+            Err(Failure::Failed(finished.complaint()))
+        }
     }
 
     /// Runs the command. Whatever it started is ended before this returns.
     pub fn run(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
-        self.supervise(script, seed).unwrap_or_else(|error| Err(Failure::Failed(format!("cannot run it: {error}"))))
+        let finished = self.supervise(script, seed).map_err(|error| Failure::NotStarted(error.to_string()))??;
+        match finished.status.code() {
+            Some(126 | 127) => Err(Failure::NotStarted(finished.complaint())),
+            _ => Ok(finished),
+        }
     }
 
     fn supervise(&self, script: &[u8], seed: u64) -> io::Result<Result<Finished, Failure>> {

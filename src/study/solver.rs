@@ -24,7 +24,7 @@ impl SolverRun {
         let lines = finished.output.split(|&byte| byte == b'\n');
         let answers: Vec<Status> = lines.filter_map(|line| Status::parse(line.trim_ascii())).collect();
         if answers.len() != queries {
-            return unanswered(finished.complaint());
+            return unanswered(Failure::Failed(finished.complaint()));
         }
         let mut run = SolverRun { answers, failure: None, penalized_seconds };
         if run.is_solved() {
