@@ -76,7 +76,8 @@ impl<'a> Auditor<'a> {
 /// which would stop no attacker.
 fn without_incidentals(text: &[u8], pool: &mut Pool) -> Result<Vec<u8>, ScriptError> {
     let script = read(text, Reading::Equisat, pool).map_err(|fault| fault.locate(text))?;
-    let mut bare = text.to_vec();
+    // The reader refuses a script without commands.
+    let mut bare = [text, b"\n(exit)"].concat();
     for command in script.commands {
         if matches!(command.action, Action::SetOption(_, Effect::None) | Action::Print(_)) {
             let start = command.offset as usize;

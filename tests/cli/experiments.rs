@@ -45,6 +45,8 @@ fn a_scrambler_gets_the_script_and_the_seed_but_no_file_name() {
     assert_eq!(std::fs::read_to_string(sandbox.path("seed")).unwrap(), "42\n");
     assert_eq!(sandbox.json("audit lib --scrambler 'cat {file}'")[0]["identified"], 3);
     assert!(!sandbox.path("owned").exists());
+    sandbox.write("options.smt2", "(set-option :produce-models true)");
+    assert_eq!(sandbox.json("audit options.smt2")[0]["identified"], 1);
 }
 
 #[test]
