@@ -151,7 +151,9 @@ mod tests {
     #[test]
     fn every_command_has_an_example_in_its_help() {
         super::Cli::command().debug_assert();
-        for command in super::Cli::command().get_subcommands() {
+        let mut cli = super::Cli::command().disable_help_subcommand(true);
+        cli.build();
+        for command in cli.get_subcommands() {
             let help = command.clone().render_long_help().to_string();
             assert!(help.contains(&format!("smtidx {}", command.get_name())), "{} has no example", command.get_name());
         }
