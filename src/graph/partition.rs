@@ -2,6 +2,9 @@
 
 use std::cmp::Ordering;
 use std::collections::VecDeque;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use super::hash::{combine, mix};
 use super::residue::Residue;
@@ -48,22 +51,37 @@ pub struct Partition {
 
 impl Partition {
     /// Groups vertices by colour, in the colours' order.
-    pub fn by_colour<C: Ord + Copy>(colours: impl Iterator<Item = C>) -> Partition {
-        let mut sorted: Vec<(C, u32)> = colours.zip(0..).collect();
-        sorted.sort_unstable_by_key(|entry| entry.0);
-        let mut vertices = vec![Vertex::default(); sorted.len()];
-        let mut cells = vec![Cell::default(); sorted.len()];
-        let mut position = 0;
-        for group in sorted.chunk_by(|a, b| a.0 == b.0) {
-            let cell = position;
-            for &(_, vertex) in group {
-                vertices[vertex as usize] = Vertex { cell, position, weight: 0 };
-                position += 1;
-            }
-            cells[cell as usize].end = position;
+    pub fn by_colour<C: Ord + Copy + Hash>(colours: impl ExactSizeIterator<Item = C>) -> Partition {
+        // Colours are few, so number them as they come and sort only those.
+        let mut numbers = FxHashMap::default();
+        let mut classes: Vec<(C, u32)> = Vec::new();
+        let mut vertices: Vec<Vertex> = Vec::with_capacity(colours.len());
+        for colour in colours {
+            let number = *numbers.entry(colour).or_insert_with(|| {
+                classes.push((colour, 0));
+                classes.len() as u32 - 1
+            });
+            let size = &mut classes[number as usize].1;
+            vertices.push(Vertex { cell: number, position: *size, weight: 0 });
+            *size += 1;
+        }
+        let mut by_colour: Vec<(C, u32)> = classes.iter().zip(0..).map(|(class, number)| (class.0, number)).collect();
+        by_colour.sort_unstable();
+        let mut cells = vec![Cell::default(); vertices.len()];
+        let mut end = 0;
+        for (_, number) in by_colour {
+            let start = end;
+            end += std::mem::replace(&mut classes[number as usize].1, start);
+            cells[start as usize].end = end;
+        }
+        let mut order = vec![0; vertices.len()];
+        for (member, vertex) in (0..).zip(&mut vertices) {
+            vertex.cell = classes[vertex.cell as usize].1;
+            vertex.position += vertex.cell;
+            order[vertex.position as usize] = member;
         }
         Partition {
-            order: sorted.into_iter().map(|entry| entry.1).collect(),
+            order,
             vertices,
             cells,
             splits: Vec::new(),
@@ -209,32 +227,40 @@ impl Partition {
     }
 
     /// Sums up the arcs from `splitter`, and moves their targets to the ends of their cells.
+    #[inline(never)]
     fn weigh_neighbours(&mut self, graph: &Residue, splitter: u32) {
-        let mut sources = std::mem::take(&mut self.splitter);
-        sources.clear();
-        sources.extend_from_slice(self.members(splitter));
-        for &source in &sources {
+        let (order, vertices, cells) = (&mut self.order[..], &mut self.vertices[..], &mut self.cells[..]);
+        let members = &order[splitter as usize..cells[splitter as usize].end as usize];
+        self.splitter.clear();
+        match *members {
+            [only] => self.splitter.push(only),
+            _ => self.splitter.extend_from_slice(members),
+        }
+        for &source in &self.splitter {
             let arcs = graph.arcs(source);
             self.work += 1 + arcs.len() as u64;
             for arc in arcs {
-                let Vertex { cell, weight, .. } = self.vertices[arc.to as usize];
+                let vertex = &mut vertices[arc.to as usize];
+                let Vertex { cell, position, weight } = *vertex;
+                let target = &mut cells[cell as usize];
+                if target.end == cell + 1 {
+                    continue;
+                }
+                // The low bit keeps a touched vertex's weight from ever being zero.
+                vertex.weight = weight.wrapping_add(mix(arc.label.into()) << 1) | 1;
                 if weight == 0 {
-                    let target = &mut self.cells[cell as usize];
-                    if target.end == cell + 1 {
-                        continue;
-                    }
                     if target.touched == 0 {
                         self.touched_cells.push(cell);
                     }
                     target.touched += 1;
-                    let position = target.end - target.touched;
-                    self.move_to(arc.to, position);
+                    let last_untouched = target.end - target.touched;
+                    vertex.position = last_untouched;
+                    let displaced = std::mem::replace(&mut order[last_untouched as usize], arc.to);
+                    order[position as usize] = displaced;
+                    vertices[displaced as usize].position = position;
                 }
-                // The low bit keeps a touched vertex's weight from ever being zero.
-                self.vertices[arc.to as usize].weight = weight.wrapping_add(mix(arc.label.into()) << 1) | 1;
             }
         }
-        self.splitter = sources;
     }
 
     /// Cuts a touched cell by weight, in time that depends only on its touched part.
@@ -242,22 +268,25 @@ impl Partition {
         let Cell { end, touched, queued } = self.cells[parent as usize];
         self.cells[parent as usize].touched = 0;
         let first_touched = end - touched;
-        let vertices = &self.vertices;
-        self.order[first_touched as usize..end as usize]
-            .sort_unstable_by_key(|&vertex| vertices[vertex as usize].weight);
+        let (vertices, cells) = (&mut self.vertices[..], &mut self.cells[..]);
+        let members = &mut self.order[first_touched as usize..end as usize];
+        let first_weight = vertices[members[0] as usize].weight;
+        if members.iter().any(|&vertex| vertices[vertex as usize].weight != first_weight) {
+            members.sort_unstable_by_key(|&vertex| vertices[vertex as usize].weight);
+        }
 
         let mut record = u64::from(parent);
         let (mut cell, mut cell_weight) = (parent, 0);
-        for position in first_touched..end {
-            let vertex = &mut self.vertices[self.order[position as usize] as usize];
+        for (position, &member) in (first_touched..).zip(&*members) {
+            let vertex = &mut vertices[member as usize];
             if vertex.weight != cell_weight {
                 record = combine(record, vertex.weight ^ u64::from(position));
-                self.cells[cell as usize].end = position;
+                cells[cell as usize].end = position;
                 (cell, cell_weight) = (position, vertex.weight);
             }
             *vertex = Vertex { cell, position, weight: 0 };
         }
-        self.cells[cell as usize].end = end;
+        cells[cell as usize].end = end;
         let first_new = self.cells[parent as usize].end;
         if first_new < end {
             self.splits.push(Split { parent, first_new, end });

@@ -1,6 +1,6 @@
 //! Colour refinement by hash sweeps: up the DAG for what a node is, down for where it is used.
 
-use super::hash::{chain, combine, mix};
+use super::hash::{combine, mix};
 use super::residue::Residue;
 use super::search::{self, Budget};
 use super::{Dag, Id};
@@ -19,10 +19,10 @@ pub struct Labelling {
 /// Hashes a colour with the keys of the node's children, in order where order matters.
 #[inline(always)]
 pub fn hash_node(dag: &Dag, node: Id, colour: u64, mut key: impl FnMut(Id) -> u64) -> u64 {
-    let (fixed, free) = dag.split_children(node);
-    let sequence = fixed.iter().fold(colour, |state, &child| chain(state, key(child)));
-    let bag = free.iter().fold(0u64, |sum, &child| sum.wrapping_add(key(child)));
-    mix(chain(sequence, bag))
+    // The rotation keeps a colour from passing for a free child's key.
+    let mut sum = colour.rotate_left(23);
+    dag.for_each_child(node, |child, weight| sum = sum.wrapping_add(key(child).wrapping_mul(weight)));
+    mix(sum)
 }
 
 /// Labels the `live` nodes (ascending, closed under children) canonically.
@@ -34,7 +34,7 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
     let mut keys = vec![0u64; dag.len()];
     let mut shapes = vec![0u32; dag.len()];
     for &node in live {
-        let key = hash_node(dag, node, colour(node), |child| keys[child.index()]);
+        let key = hash_node(dag, node, colour(node), |child| keys[child.index()]) & !ACTIVE;
         keys[node.index()] = key;
         shapes[node.index()] = key as u32;
     }
@@ -45,7 +45,7 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
             dag,
             keys: &mut keys,
             contexts: vec![0; dag.len()],
-            states: vec![State::Done; dag.len()],
+            is_tied: vec![false; dag.len()],
             active: live.to_vec(),
             tied,
         };
@@ -92,13 +92,9 @@ fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> u64 {
     doubt
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    /// No tied symbol is at or below the node, so its key is final.
-    Done,
-    Active,
-    TiedSymbol,
-}
+/// The bit of a key that is set while a tied symbol is at or below the node. Once it is clear,
+/// the key is final. Keeping it there saves the sweeps a lookup for each child.
+const ACTIVE: u64 = 1 << 63;
 
 struct Sweeper<'a> {
     dag: &'a Dag,
@@ -106,8 +102,8 @@ struct Sweeper<'a> {
     /// After a down sweep: each active node's key, mixed with all the paths that lead to it.
     /// An up sweep clears it.
     contexts: Vec<u64>,
-    states: Vec<State>,
-    /// The nodes that are not done, ascending.
+    is_tied: Vec<bool>,
+    /// The nodes whose key may still change, ascending.
     active: Vec<Id>,
     tied: Vec<Id>,
 }
@@ -133,52 +129,45 @@ impl Sweeper<'_> {
     /// Makes each tied symbol's context its key, and returns the doubt that remains.
     fn adopt_contexts(&mut self) -> u64 {
         for &symbol in &self.tied {
-            self.keys[symbol.index()] = self.contexts[symbol.index()];
-            self.states[symbol.index()] = State::Active;
+            self.keys[symbol.index()] = self.contexts[symbol.index()] | ACTIVE;
+            self.is_tied[symbol.index()] = false;
         }
         let doubt = retain_tied(&mut self.tied, self.keys);
         for &symbol in &self.tied {
-            self.states[symbol.index()] = State::TiedSymbol;
+            self.is_tied[symbol.index()] = true;
         }
         doubt
     }
 
     fn sweep_down(&mut self) {
-        let (contexts, keys) = (&mut self.contexts[..], &*self.keys);
+        let (contexts, keys) = (&mut self.contexts[..self.dag.len()], &self.keys[..self.dag.len()]);
         for &node in self.active.iter().rev() {
             let context = mix(contexts[node.index()].wrapping_add(keys[node.index()]));
             contexts[node.index()] = context;
-            let (fixed, free) = self.dag.split_children(node);
-            // Each position gets its own share; the child mixes the sum once.
-            let mut share = context;
-            for &child in free {
-                contexts[child.index()] = contexts[child.index()].wrapping_add(share);
-            }
-            for &child in fixed {
-                share = chain(share, 1);
-                contexts[child.index()] = contexts[child.index()].wrapping_add(share);
-            }
+            self.dag.for_each_child(node, |child, weight| {
+                contexts[child.index()] = contexts[child.index()].wrapping_add(context.wrapping_mul(weight));
+            });
         }
     }
 
     /// Recomputes the active keys, and retires the nodes that no longer hold a tied symbol.
     fn sweep_up(&mut self) {
-        let (keys, states, contexts) = (&mut *self.keys, &mut self.states[..], &mut self.contexts[..]);
+        // Slices of one length share their bounds checks.
+        let size = self.dag.len();
+        let (keys, is_tied, contexts) = (&mut self.keys[..size], &self.is_tied[..size], &mut self.contexts[..size]);
         let active = &mut self.active[..];
         let mut kept = 0;
         for place in 0..active.len() {
             let node = active[place];
-            let is_tied = states[node.index()] == State::TiedSymbol;
-            let mut stays = is_tied;
-            keys[node.index()] = hash_node(self.dag, node, keys[node.index()], |child| {
-                stays |= states[child.index()] != State::Done;
+            let mut below = u64::from(is_tied[node.index()]) * ACTIVE;
+            let hash = hash_node(self.dag, node, keys[node.index()], |child| {
+                below |= keys[child.index()];
                 keys[child.index()]
             });
-            states[node.index()] =
-                [State::Done, State::Active, State::TiedSymbol][usize::from(stays) + usize::from(is_tied)];
+            keys[node.index()] = hash >> 1 | below & ACTIVE;
             contexts[node.index()] = 0;
             active[kept] = node;
-            kept += usize::from(stays);
+            kept += usize::from(below >= ACTIVE);
         }
         self.active.truncate(kept);
     }
@@ -194,10 +183,10 @@ impl Sweeper<'_> {
         let colours = self.fold_pendants(&mut nodes, &mut vertex_of);
         let graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
         drop(vertex_of);
-        let is_symbol = |vertex: u32| self.states[nodes[vertex as usize].index()] == State::TiedSymbol;
+        let is_symbol = |vertex: u32| self.is_tied[nodes[vertex as usize].index()];
         for (rank, vertex) in (0..).zip(search::canonical_order(&graph, &colours, is_symbol, budget)) {
             let node = nodes[vertex as usize];
-            if self.states[node.index()] == State::TiedSymbol {
+            if self.is_tied[node.index()] {
                 self.keys[node.index()] = combine(self.keys[node.index()], rank);
             }
         }
@@ -210,17 +199,17 @@ impl Sweeper<'_> {
         let mut colours = vec![0u64; nodes.len()];
         let mut stays = vec![false; nodes.len()];
         for (vertex, &node) in nodes.iter().enumerate().rev() {
-            // The key covers the children that are done, and the context the settled parents.
+            // The key covers the children that are final, and the context the settled parents.
             // A settled child's name is its context, though, which its parents' keys do not cover.
             let (mut tied_children, mut last) = (0, Id::NONE);
             let colour = hash_node(self.dag, node, self.contexts[node.index()] ^ mix(colours[vertex]), |child| {
                 if let Some(below) = vertex_of[child.index()].some() {
                     (tied_children, last) = (tied_children + 1, below);
                 }
-                if self.states[child.index()] == State::Done { 0 } else { self.contexts[child.index()] }
+                if self.keys[child.index()] < ACTIVE { 0 } else { self.contexts[child.index()] }
             });
             colours[vertex] = colour;
-            stays[vertex] |= tied_children > 1 || self.states[node.index()] == State::TiedSymbol;
+            stays[vertex] |= tied_children > 1 || self.is_tied[node.index()];
             if stays[vertex] {
                 for below in self.dag.children(node).iter().filter_map(|child| vertex_of[child.index()].some()) {
                     stays[below.index()] = true;

@@ -36,10 +36,11 @@ impl Sketch {
         let mut least = [u64::MAX; SLOTS];
         // Every script has groups and commands, and only their like has them as children.
         for &node in live.iter().filter(|&&node| !matches!(pool.kind(node), Kind::Group | Kind::Command)) {
-            let (fixed, free) = pool.dag.split_children(node);
-            let add = |sum: u64, child: &Id| sum.wrapping_add(words[child.index()]);
-            let sequence = fixed.iter().fold(0, |sum, child| add(sum, child).wrapping_mul(0xc2b2_ae3d_27d4_eb4f));
-            let word = stir(free.iter().fold(sequence, add) << LANE ^ colour(pool, node));
+            let mut below = 0u64;
+            pool.dag.for_each_child(node, |child, weight| {
+                below = below.wrapping_add(words[child.index()].wrapping_mul(weight))
+            });
+            let word = stir(below << LANE ^ colour(pool, node));
             words[node.index()] = word;
             let fragment = word << (64 - LANE * (DEPTH + 1));
             // Numbering a fragment's occurrences turns the multiset into a set.

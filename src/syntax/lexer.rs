@@ -114,10 +114,15 @@ impl<'a> Lexer<'a> {
     /// Skips layout and comments, and returns the first byte of the next token.
     #[inline(always)]
     pub fn peek(&mut self) -> Option<u8> {
-        // One space or none is the rule; stepping over it without a branch avoids mispredictions.
-        self.at += usize::from(*self.text.get(self.at)? == b' ');
+        let starts_token = |byte: u8| byte > b' ' && byte != b';';
+        // One space or none is the rule.
+        match *self.text.get(self.at)? {
+            b' ' => self.at += 1,
+            byte if starts_token(byte) => return Some(byte),
+            _ => return self.skip_layout(),
+        }
         let byte = *self.text.get(self.at)?;
-        if byte > b' ' && byte != b';' { Some(byte) } else { self.skip_layout() }
+        if starts_token(byte) { Some(byte) } else { self.skip_layout() }
     }
 
     fn skip_layout(&mut self) -> Option<u8> {
@@ -141,14 +146,14 @@ impl<'a> Lexer<'a> {
     }
 
     /// Consumes `byte` if it is the next token.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == Some(byte);
         self.at += usize::from(found);
         found
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, byte: u8) -> Parsed<()> {
         if self.eat(byte) { Ok(()) } else { Err(self.unexpected(if byte == b'(' { "`(`" } else { "`)`" })) }
     }

@@ -150,6 +150,7 @@ impl BuiltinSort {
 
 /// A node without its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(align(8))]
 pub struct Head {
     pub kind: Kind,
     pub tag: u8,
@@ -255,8 +256,22 @@ impl Pool {
     /// The one node with this head and these children. Free children must come sorted.
     #[inline(always)]
     pub fn shared(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        // With the count known, the loops below unroll.
+        match *children {
+            [a] => self.find_or_add(head, order, &[a]),
+            [a, b] => self.find_or_add(head, order, &[a, b]),
+            _ => self.find_or_add_any(head, order, children),
+        }
+    }
+
+    fn find_or_add_any(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        self.find_or_add(head, order, children)
+    }
+
+    #[inline(always)]
+    fn find_or_add(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
         let next = Id(self.heads.len() as u32);
-        if let Some(newest) = children.iter().max() {
+        if let Some(newest) = children.iter().copied().max() {
             let first = self.first_parents[newest.index()];
             if first == Id::NONE {
                 self.first_parents[newest.index()] = next;
@@ -363,13 +378,11 @@ impl Pool {
         for root in roots {
             is_live[root.index()] = true;
         }
-        let mut late = Vec::new();
+        let (mut late, has_definitions) = (Vec::new(), !self.definitions.is_empty());
         for node in (0..self.len() as u32).rev().map(Id) {
             if is_live[node.index()] {
-                for child in self.children(node) {
-                    is_live[child.index()] = true;
-                }
-                if matches!(self.kind(node), Kind::Datatype | Kind::Recursive) {
+                self.dag.for_each_child(node, |child, _| is_live[child.index()] = true);
+                if has_definitions && matches!(self.kind(node), Kind::Datatype | Kind::Recursive) {
                     late.extend(self.definitions.get(&node));
                 }
             }
@@ -380,8 +393,12 @@ impl Pool {
                 late.extend(self.children(node).iter().chain(self.definitions.get(&node)));
             }
         }
-        let mut live = Vec::with_capacity(self.len());
-        live.extend((0..self.len() as u32).map(Id).filter(|node| is_live[node.index()]));
+        let (mut live, mut count) = (vec![Id(0); self.len()], 0);
+        for (node, is_live) in (0..).zip(is_live) {
+            live[count] = Id(node);
+            count += usize::from(is_live);
+        }
+        live.truncate(count);
         live
     }
 }

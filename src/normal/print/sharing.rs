@@ -29,11 +29,12 @@ impl Weights {
                     weights[node.index()] = NAME as u16;
                     continue;
                 }
-                kind if kind.has_text() => pool.atoms.length(head.atom()).min(u16::MAX.into()) + 1,
+                kind if kind.has_text() => pool.atoms.length(head.atom()).saturating_add(1),
                 _ => NAME,
             };
-            let add = |sum: u32, child: &Id| sum.saturating_add(weights[child.index()].into());
-            weights[node.index()] = pool.children(node).iter().fold(own, add).min(u16::MAX.into()) as u16;
+            let mut sum = u64::from(own);
+            pool.dag.for_each_child(node, |child, _| sum += u64::from(weights[child.index()]));
+            weights[node.index()] = sum.min(u16::MAX.into()) as u16;
         }
         Weights(weights)
     }

@@ -33,10 +33,21 @@ pub enum Task<'a> {
 
 impl<'a> Printer<'a> {
     /// Prints `task` and all that it leads to, unless the output passes its limit.
+    #[inline(always)]
     pub(super) fn run(&mut self, task: Task<'a>) {
+        if let Task::Node(node) = task
+            && self.names.write(self.pool, node, &mut self.out)
+        {
+            return;
+        }
         let base = self.tasks.len();
-        self.perform(task);
-        self.finish_tasks(base);
+        match task {
+            Task::Operands(operands) => self.applications(operands),
+            _ => self.tasks.push(task),
+        }
+        if self.tasks.len() > base {
+            self.finish_tasks(base);
+        }
     }
 
     pub(super) fn finish_tasks(&mut self, base: usize) {
@@ -47,7 +58,7 @@ impl<'a> Printer<'a> {
         self.tasks.truncate(base);
     }
 
-    #[inline]
+    #[inline(always)]
     fn perform(&mut self, task: Task<'a>) {
         match task {
             Task::Text(text) => self.text(text),
@@ -92,6 +103,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The inner loop: nests of plain applications are printed without leaving it.
+    #[inline(never)]
     fn applications(&mut self, mut rest: &'a [Id]) {
         let (pool, base) = (self.pool, self.tasks.len());
         loop {
@@ -122,7 +134,7 @@ impl<'a> Printer<'a> {
                     self.tasks.push(Task::Operands(std::mem::replace(&mut rest, &children[1..])));
                 }
                 Kind::Function => self.introduce(node),
-                Kind::Literal if !self.weights.is_heavy(node) => {
+                Kind::Literal | Kind::Text if !self.weights.is_heavy(node) => {
                     self.names.adopt(pool, node);
                     pool.atoms.write(head.atom(), &mut self.out);
                 }
@@ -159,6 +171,9 @@ impl<'a> Printer<'a> {
                 self.text(")");
             }
             Kind::Literal | Kind::Text | Kind::Sort if children.is_empty() => {
+                if !self.weights.is_heavy(node) {
+                    self.names.adopt(self.pool, node);
+                }
                 self.pool.atoms.write(head.atom(), &mut self.out)
             }
             Kind::Apply | Kind::SortApply => {

@@ -24,7 +24,9 @@ impl Reader<'_> {
             if self.header_end.is_none() && !name.starts_with(b"set-") {
                 self.header_end = Some(offset);
             }
-            let action = self.command(name, offset)?;
+            // Most commands are assertions, and this way their result stays in registers.
+            let action =
+                if name == b"assert" { Some(Action::Assert(self.term()?)) } else { self.command(name, offset)? };
             self.lexer.expect(b')')?;
             self.locate(offset);
             if let Some(action) = action {
@@ -40,7 +42,6 @@ impl Reader<'_> {
     /// Reads the arguments of the command `name`, which starts at `offset`.
     fn command(&mut self, name: &[u8], offset: usize) -> Parsed<Option<Action>> {
         match name {
-            b"assert" => Ok(Some(Action::Assert(self.term()?))),
             b"declare-fun" => self.declare_fun(true),
             b"declare-const" => self.declare_fun(false),
             b"define-fun" => self.define_fun(true),
