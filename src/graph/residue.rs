@@ -55,6 +55,31 @@ impl Residue {
         Residue { starts, arcs }
     }
 
+    /// The same graph with neighbours numbered close together, and each new number's old one.
+    pub fn breadth_first(self) -> (Residue, Vec<u32>) {
+        const UNSEEN: u32 = u32::MAX;
+        let mut places = vec![UNSEEN; self.len()];
+        let mut members = Vec::with_capacity(self.len());
+        let mut starts = Vec::with_capacity(self.len() + 1);
+        let mut arcs = Vec::with_capacity(self.arcs.len());
+        for root in 0..self.len() as u32 {
+            let mut place = |vertex: u32, members: &mut Vec<u32>| {
+                if places[vertex as usize] == UNSEEN {
+                    places[vertex as usize] = members.len() as u32;
+                    members.push(vertex);
+                }
+                places[vertex as usize]
+            };
+            place(root, &mut members);
+            while let Some(&vertex) = members.get(starts.len()) {
+                starts.push(arcs.len() as u32);
+                arcs.extend(self.arcs(vertex).iter().map(|arc| Arc { to: place(arc.to, &mut members), ..*arc }));
+            }
+        }
+        starts.push(arcs.len() as u32);
+        (Residue { starts, arcs }, members)
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

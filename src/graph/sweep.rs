@@ -8,6 +8,9 @@ use super::{Dag, Id};
 /// Another round of sweeps follows if the last left at most this percentage of the doubt.
 const PROGRESS: u64 = 83;
 
+/// A larger residue is renumbered along its arcs, so that one pass waits for memory and not each.
+pub(super) const CACHED_VERTICES: usize = 1 << 17;
+
 /// A canonical key for every live node.
 pub struct Labelling {
     /// Isomorphic inputs get equal keys on corresponding nodes, and the symbols' keys differ.
@@ -180,9 +183,15 @@ impl Sweeper<'_> {
         for (vertex, node) in (0..).zip(&nodes) {
             vertex_of[node.index()] = Id(vertex);
         }
-        let colours = self.fold_pendants(&mut nodes, &mut vertex_of);
-        let graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
+        let mut colours = self.fold_pendants(&mut nodes, &mut vertex_of);
+        let mut graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
         drop(vertex_of);
+        if graph.len() > CACHED_VERTICES {
+            let old_numbers;
+            (graph, old_numbers) = graph.breadth_first();
+            nodes = old_numbers.iter().map(|&old| nodes[old as usize]).collect();
+            colours = old_numbers.iter().map(|&old| colours[old as usize]).collect();
+        }
         let is_symbol = |vertex: u32| self.is_tied[nodes[vertex as usize].index()];
         for (rank, vertex) in (0..).zip(search::canonical_order(&graph, &colours, is_symbol, budget)) {
             let node = nodes[vertex as usize];

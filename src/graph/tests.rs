@@ -137,6 +137,16 @@ fn shuffling_keeps_the_form_of_graphs_with_idle_cliques() {
 }
 
 #[test]
+fn shuffling_keeps_the_form_of_a_graph_that_is_large_enough_to_be_renumbered() {
+    let length = sweep::CACHED_VERTICES / 2 + 100;
+    let mut edges: Vec<Edge> = (1..length).map(|vertex| (vertex - 1, vertex, false)).collect();
+    edges.extend((0..30).map(|corner| (length + corner, length + corner / 3 * 3 + (corner + 1) % 3, corner < 15)));
+    let vertices = length + 30;
+    let shuffled = shuffled(vertices, &edges, &mut fastrand::Rng::with_seed(4));
+    assert!(exact(vertices, &shuffled) == exact(vertices, &edges));
+}
+
+#[test]
 fn an_exhausted_budget_is_reported_and_still_names_every_symbol() {
     let cycle: Vec<Edge> = (0..50).map(|vertex| (vertex, (vertex + 1) % 50, false)).collect();
     let mut budget = Budget::new(0);

@@ -5,6 +5,7 @@ mod lets;
 mod names;
 mod outline;
 mod placement;
+mod preload;
 mod sharing;
 mod terms;
 

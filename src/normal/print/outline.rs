@@ -71,7 +71,9 @@ impl Printer<'_> {
         let base = self.tasks.len();
         self.open_region(group);
         if self.bindings_of(0).is_empty() {
-            for conjunct in self.pool.children(group).chunks(1) {
+            let conjuncts = self.pool.children(group);
+            for (place, conjunct) in conjuncts.chunks(1).enumerate() {
+                self.preload(&conjuncts[place..]);
                 self.text("(assert");
                 self.run(Task::Operands(conjunct));
                 self.text("\n");

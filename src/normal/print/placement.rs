@@ -35,6 +35,7 @@ impl Printer<'_> {
         let has_anchored_sorts = sites.anchors.keys().any(|&symbol| self.pool.kind(symbol).is_sort());
         let (mut functions, mut pieces) = (Vec::new(), Vec::new());
         while let Some(&node) = self.introduced.get(sites.declared) {
+            self.preload(&self.introduced[sites.declared..]);
             sites.declared += 1;
             match self.pool.kind(node) {
                 Kind::Constructor | Kind::Selector | Kind::Label => {}

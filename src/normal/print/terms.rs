@@ -65,7 +65,8 @@ impl<'a> Printer<'a> {
             Task::Node(node) => self.node(node),
             Task::Operands(operands) => self.applications(operands),
             Task::Conjuncts([]) => self.text(")"),
-            Task::Conjuncts([first, rest @ ..]) => {
+            Task::Conjuncts(all @ [first, rest @ ..]) => {
+                self.preload(all);
                 self.text("\n ");
                 self.tasks.push(Task::Conjuncts(rest));
                 self.node(*first);
@@ -116,6 +117,7 @@ impl<'a> Printer<'a> {
                 self.tasks.pop();
                 continue;
             };
+            self.preload(rest);
             rest = tail;
             self.out.push(b' ');
             if self.names.write(pool, node, &mut self.out) {
