@@ -3,6 +3,7 @@
 mod errors;
 mod generator;
 mod pairs;
+mod pinned;
 mod printing;
 mod properties;
 

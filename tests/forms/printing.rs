@@ -78,6 +78,11 @@ fn a_shared_label_is_defined_once() {
 }
 
 #[test]
+fn a_form_with_nothing_left_is_still_a_script() {
+    assert_eq!(form(Method::Canonical, "(set-info :status sat)"), "(exit)\n");
+}
+
+#[test]
 fn generated_names_avoid_undeclared_symbols() {
     let text = form(Method::Equisat, "(declare-const a Int) (assert (< a x1 t1_))");
     assert!(text.contains("(< x1__ x1 t1_)"), "{text}");

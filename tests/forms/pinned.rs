@@ -1,0 +1,71 @@
+//! Indexes store forms and sketches, so neither may change unless `FORM_VERSION` does.
+
+use std::fs;
+
+use smtidx::{FORM_VERSION, Index, Method, Normalizer};
+use xxhash_rust::xxh3::xxh3_64;
+
+const PINNED_VERSION: u32 = 1;
+const ADVICE: &str = "raise FORM_VERSION and PINNED_VERSION, and pin the new values";
+
+const METHODS: [Method; 4] = [Method::Equisat, Method::Canonical, Method::Pattern, Method::Weber];
+
+const ARITHMETIC: &str = "(set-logic QF_LRA) (declare-const a Real) (declare-const b Real) (declare-const c Real)
+    (define-fun gap () Real (- (+ a (* 2 b) (* 3.50 c) (* 4 a)) (+ b (* 5 c) (* 6 a) 7)))
+    (assert (and (> gap 0) (or (<= gap a) (= c gap)))) (push 1) (assert (! (distinct a b c) :named apart))
+    (check-sat) (pop 1) (check-sat) (get-model)";
+
+const QUANTIFIERS: &str = "(set-logic ALL) (declare-sort Key 0) (declare-fun rank (Key) Int)
+    (declare-datatype Tree ((leaf) (node (left Tree) (key Key) (right Tree))))
+    (define-fun-rec size ((t Tree)) Int (match t ((leaf 0) ((node l k r) (+ 1 (size l) (size r))))))
+    (assert (forall ((j Key) (k Key)) (! (=> (= (rank j) (rank k)) (= j k)) :pattern ((rank j) (rank k)))))
+    (assert (exists ((t Tree)) (and ((_ is node) t) (>= (size t) (rank (key t)))))) (check-sat)";
+
+const LITERALS: &str = r#"(set-logic ALL) (declare-const word (_ BitVec 8)) (declare-const text String)
+    (declare-const weight Float32) (declare-const memory (Array (_ BitVec 4) (_ BitVec 8)))
+    (assert (bvugt (bvadd word #x0f (select memory ((_ extract 3 0) word))) (_ bv200 8)))
+    (assert (str.in_re text (re.union (str.to_re "\u{61}b") (re.+ (re.range "0" "9")))))
+    (assert (fp.gt (fp.add RNE weight ((_ to_fp 8 24) RNE 0.25)) weight)) (check-sat)"#;
+
+/// Two rings of 7, one with chords: only the search can order them.
+fn rings() -> String {
+    let declarations = (0..14).map(|n| format!("(declare-const p{n} Bool)"));
+    let edge = |n: usize, step: usize| format!("(assert (xor p{n} p{}))", n / 7 * 7 + (n + step) % 7);
+    let edges = (0..14).map(|n| edge(n, 1)).chain((0..7).map(|n| edge(n, 2)));
+    declarations.chain(edges).chain(["(check-sat)".into()]).collect()
+}
+
+fn scripts() -> [String; 4] {
+    [ARITHMETIC.into(), QUANTIFIERS.into(), LITERALS.into(), rings()]
+}
+
+/// For each script, the start of its hash under each of [`METHODS`].
+const HASHES: [[&str; 4]; 4] = [
+    ["8407cb43e32388c3", "994a96db725a3551", "bbb5c68c2d85343d", "91308dbebbeb564d"],
+    ["72cdc971d4fc6958", "6d8e95b167d0fc44", "1f0ee144c3670409", "f5bb273ba2c0ce13"],
+    ["069e83ac3fb5bcfd", "069e83ac3fb5bcfd", "a87021e11bcea6ef", "20dce0b98faf9e3c"],
+    ["23acb06db74241d1", "565360cdc6b0b92b", "2e38b0c567b7f799", "3a03265f3ac55240"],
+];
+
+const SKETCHES: [u64; 4] = [0x50af59f8bb649fa2, 0x3f60198d67499941, 0x078177ec9ab50122, 0x54b25585e69f1638];
+
+#[test]
+fn hashes_change_only_with_the_form_version() {
+    let hash = |method, script: &str| Normalizer::new(method).normalize(script.as_bytes()).unwrap().hash().to_string();
+    let hashes = scripts().map(|script| METHODS.map(|method| hash(method, &script)[..16].to_owned()));
+    assert_eq!(FORM_VERSION, PINNED_VERSION, "{ADVICE}");
+    assert_eq!(hashes, HASHES, "{ADVICE}");
+}
+
+#[test]
+fn stored_sketches_change_only_with_the_form_version() {
+    let sketches = scripts().map(|script| {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, db) = (folder.path().join("pinned.smt2"), folder.path().join("pinned.db"));
+        fs::write(&file, script).unwrap();
+        Index::build(&db, &[file]).unwrap();
+        let connection = rusqlite::Connection::open(db).unwrap();
+        xxh3_64(&connection.query_row("SELECT sketch FROM sketches", [], |row| row.get::<_, Vec<u8>>(0)).unwrap())
+    });
+    assert_eq!(sketches, SKETCHES, "{ADVICE}");
+}
