@@ -33,6 +33,10 @@ class Run:
     output: bytes
 
 
+def peak_bytes(usage: resource.struct_rusage) -> int:
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 def run(command: list[str], stdin: Path | None = None, capture: bool = False) -> Run:
     with open(stdin or os.devnull, "rb") as source:
         start = time.perf_counter()
@@ -41,8 +45,7 @@ def run(command: list[str], stdin: Path | None = None, capture: bool = False) ->
         output = child.stdout.read() if child.stdout else b""
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Run(time.perf_counter() - start, peak_bytes, child.returncode == 0, output)
+    return Run(time.perf_counter() - start, peak_bytes(usage), child.returncode == 0, output)
 
 
 def checked(command: list[str], capture: bool = False) -> Run:
@@ -62,7 +65,9 @@ def cold_build(smtidx: str, paths: list[Path], threads: int) -> tuple[Run, int]:
 
 def report(name: str, seconds: float, runs: list[Run], note: str) -> None:
     peak = max(one.peak_bytes for one in runs)
-    print(f"{name:<28}{seconds:>9.2f} s{peak / 1e6:>8.0f} MB  {note}", flush=True)
+    # A child's peak starts at that of this process, so a smaller one cannot be seen.
+    bound = "<" if peak <= peak_bytes(resource.getrusage(resource.RUSAGE_SELF)) else ""
+    print(f"{name:<28}{seconds:>9.2f} s{f'{bound}{peak / 1e6:.0f}':>8} MB  {note}", flush=True)
 
 
 def compare_builds(smtidx: str, folder: Path, input_bytes: int, rounds: int) -> float:
