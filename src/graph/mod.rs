@@ -9,6 +9,7 @@ mod idle;
 mod partition;
 mod residue;
 mod search;
+mod splitters;
 mod sweep;
 #[cfg(test)]
 mod tests;

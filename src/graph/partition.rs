@@ -1,13 +1,13 @@
 //! Ordered partitions with refinement in O(m log n) and cheap undo.
 
 use std::cmp::Ordering;
-use std::collections::VecDeque;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
 use super::hash::{combine, mix};
 use super::residue::Residue;
+use super::splitters::Splitters;
 
 /// One hash for each split of a refinement. Isomorphic situations leave equal traces.
 pub type Trace = Vec<u64>;
@@ -26,7 +26,6 @@ struct Vertex {
 struct Cell {
     end: u32,
     touched: u32,
-    queued: bool,
 }
 
 /// The positions `first_new..end` were split off the cell `parent`.
@@ -42,7 +41,7 @@ pub struct Partition {
     vertices: Vec<Vertex>,
     cells: Vec<Cell>,
     splits: Vec<Split>,
-    queue: VecDeque<u32>,
+    queue: Splitters,
     splitter: Vec<u32>,
     touched_cells: Vec<u32>,
     /// Arcs scanned since the search last collected them.
@@ -81,11 +80,11 @@ impl Partition {
             order[vertex.position as usize] = member;
         }
         Partition {
+            queue: Splitters::new(order.len()),
             order,
             vertices,
             cells,
             splits: Vec::new(),
-            queue: VecDeque::new(),
             splitter: Vec::new(),
             touched_cells: Vec::new(),
             work: 0,
@@ -196,14 +195,12 @@ impl Partition {
     }
 
     fn enqueue(&mut self, cell: u32) {
-        self.cells[cell as usize].queued = true;
-        self.queue.push_back(cell);
+        self.queue.push(cell, self.cells[cell as usize].end - cell);
     }
 
     fn refine(&mut self, graph: &Residue, trace: &mut Trace, mut bound: Option<&[u64]>) -> Ordering {
         let mut verdict = Ordering::Equal;
-        while let Some(splitter) = self.queue.pop_front() {
-            self.cells[splitter as usize].queued = false;
+        while let Some(splitter) = self.queue.pop() {
             if verdict == Ordering::Greater {
                 continue;
             }
@@ -265,7 +262,7 @@ impl Partition {
 
     /// Cuts a touched cell by weight, in time that depends only on its touched part.
     fn split(&mut self, parent: u32) -> u64 {
-        let Cell { end, touched, queued } = self.cells[parent as usize];
+        let Cell { end, touched } = self.cells[parent as usize];
         self.cells[parent as usize].touched = 0;
         let first_touched = end - touched;
         let (vertices, cells) = (&mut self.vertices[..], &mut self.cells[..]);
@@ -290,13 +287,14 @@ impl Partition {
         let first_new = self.cells[parent as usize].end;
         if first_new < end {
             self.splits.push(Split { parent, first_new, end });
-            self.enqueue_fragments(parent, end, queued);
+            self.enqueue_fragments(parent, end);
         }
         record
     }
 
     /// Hopcroft's rule: once the whole has served as a splitter, its largest part need not.
-    fn enqueue_fragments(&mut self, parent: u32, end: u32, parent_is_queued: bool) {
+    fn enqueue_fragments(&mut self, parent: u32, end: u32) {
+        let parent_is_queued = self.queue.contains(parent);
         let mut skipped = parent;
         let mut fragment = parent;
         while !parent_is_queued && fragment < end {
