@@ -34,7 +34,7 @@ const BATCHES_AHEAD: usize = 32;
 /// About as much work as this is lost when the process is killed. It grows with the build, because each commit
 /// rewrites most of the table of hashes.
 fn commit_interval(running: Duration) -> Duration {
-    (running / 4).clamp(Duration::from_millis(250), Duration::from_secs(10))
+    (running / 16).clamp(Duration::from_millis(250), Duration::from_secs(10))
 }
 
 #[derive(Default)]

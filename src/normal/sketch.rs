@@ -4,11 +4,9 @@
 //! names. The sketch is a one-permutation MinHash of the multiset of these fragments.
 //! Indexes store sketches, so a change here needs a new [`FORM_VERSION`](super::FORM_VERSION).
 
-use rustc_hash::FxHashMap;
-
 use super::exact::colour;
 use crate::graph::{Id, mix};
-use crate::term::{Kind, Pool};
+use crate::term::{Kind, Pool, Slots};
 
 pub const SLOTS: usize = 256;
 
@@ -32,8 +30,7 @@ impl Sketch {
     /// `live` is ascending and closed under children.
     pub fn of(pool: &Pool, live: &[Id]) -> Sketch {
         let mut words = vec![0u64; pool.len()];
-        let mut counts = FxHashMap::with_capacity_and_hasher(live.len().min(1 << 10), Default::default());
-        let mut least = [u64::MAX; SLOTS];
+        let mut fragments = Vec::with_capacity(live.len());
         // Every script has groups and commands, and only their like has them as children.
         for &node in live.iter().filter(|&&node| !matches!(pool.kind(node), Kind::Group | Kind::Command)) {
             let mut below = 0u64;
@@ -42,11 +39,16 @@ impl Sketch {
             });
             let word = stir(below << LANE ^ colour(pool, node));
             words[node.index()] = word;
-            let fragment = word << (64 - LANE * (DEPTH + 1));
+            // The lane for `DEPTH`, and the one below it against collisions.
+            fragments.push(((word >> (LANE * (DEPTH - 1))) as u32).rotate_left(LANE));
+        }
+        // In a loop of their own, the lookups overlap.
+        let mut counts = Slots::default();
+        counts.reset((fragments.len() / 4).min(1 << 11));
+        let mut least = [u64::MAX; SLOTS];
+        for fragment in fragments {
             // Numbering a fragment's occurrences turns the multiset into a set.
-            let count: &mut u32 = counts.entry(fragment).or_default();
-            *count += 1;
-            let hash = mix(fragment.wrapping_add(u64::from(*count)));
+            let hash = mix(u64::from(fragment) << 32 | u64::from(counts.tally(fragment)));
             let slot = &mut least[hash as usize % SLOTS];
             *slot = hash.min(*slot);
         }

@@ -18,4 +18,5 @@ pub use pool::{BuiltinSort, Head, Kind, LiteralClass, Pool};
 pub use read::{Reading, read};
 pub use scopes::Scopes;
 pub use script::{Action, Command, Script, Status, StatusSite};
+pub use slots::Slots;
 pub use sorts::Sorts;

@@ -302,12 +302,13 @@ impl Pool {
     /// The one sort with this head and these arguments.
     pub fn sort(&mut self, head: Head, children: &[Id]) -> Id {
         // Keyed by text, as atoms made after `release_tables` may repeat earlier ones.
-        let text = |head: Head| if head.kind == Kind::Sort { self.atoms.text(head.atom()) } else { &[] };
-        let keyed = |head: Head| if head.kind == Kind::Sort { Head { data: 0, ..head } } else { head };
-        let hash = node_hash(keyed(head), children) ^ xxhash_rust::xxh3::xxh3_64(text(head)) as u32;
+        let has_text = head.kind == Kind::Sort;
+        let key = if has_text { self.atoms.hash(head.atom()) as u32 } else { head.data };
+        let hash = node_hash(Head { data: key, ..head }, children);
         let matches = |handle| {
-            let other = self.head(Id(handle));
-            keyed(other) == keyed(head) && text(other) == text(head) && self.children(Id(handle)) == children
+            let data = self.head(Id(handle)).data;
+            self.is(Id(handle), Head { data, ..head }, children)
+                && (data == head.data || has_text && self.text(Id(handle)) == self.atoms.text(head.atom()))
         };
         match self.sorts.find(hash, matches) {
             Ok(handle) => Id(handle),

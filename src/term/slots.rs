@@ -1,4 +1,4 @@
-//! The hash table behind interning and hash-consing.
+//! The hash table behind interning, hash-consing and sketches.
 
 /// An open-addressing set of `u32` handles, each stored beside its hash, so that a probe or a
 /// resize touches nothing else. The caller owns the keys and compares them.
@@ -47,6 +47,25 @@ impl Slots {
         self.used += 1;
         if self.used * 8 > self.slots.len() * 5 {
             self.grow();
+        }
+    }
+
+    /// Uses the table to count hashes: how often `hash` has been given, this time included.
+    #[inline(always)]
+    pub fn tally(&mut self, hash: u32) -> u32 {
+        let mask = self.slots.len() - 1;
+        let mut slot = hash as usize & mask;
+        loop {
+            let (stored, count) = &mut self.slots[slot];
+            if *count == VACANT {
+                self.fill(slot, hash, 1);
+                return 1;
+            }
+            if *stored == hash {
+                *count += 1;
+                return *count;
+            }
+            slot = (slot + 1) & mask;
         }
     }
 

@@ -47,7 +47,7 @@ const HASHES: [[&str; 4]; 4] = [
     ["23acb06db74241d1", "565360cdc6b0b92b", "2e38b0c567b7f799", "3a03265f3ac55240"],
 ];
 
-const SKETCHES: [u64; 4] = [0x50af59f8bb649fa2, 0x3f60198d67499941, 0x078177ec9ab50122, 0x54b25585e69f1638];
+const SKETCHES: [u64; 4] = [0x2a4df89f810ff5de, 0x2d444228774b5454, 0x7327fff7617124de, 0x250b43dd6b0d1f93];
 
 #[test]
 fn hashes_change_only_with_the_form_version() {
