@@ -27,27 +27,31 @@ const LITERALS: &str = r#"(set-logic ALL) (declare-const word (_ BitVec 8)) (dec
     (assert (str.in_re text (re.union (str.to_re "\u{61}b") (re.+ (re.range "0" "9")))))
     (assert (fp.gt (fp.add RNE weight ((_ to_fp 8 24) RNE 0.25)) weight)) (check-sat)"#;
 
-/// Two rings of 7, one with chords: only the search can order them.
-fn rings() -> String {
-    let declarations = (0..14).map(|n| format!("(declare-const p{n} Bool)"));
-    let edge = |n: usize, step: usize| format!("(assert (xor p{n} p{}))", n / 7 * 7 + (n + step) % 7);
-    let edges = (0..14).map(|n| edge(n, 1)).chain((0..7).map(|n| edge(n, 2)));
-    declarations.chain(edges).chain(["(check-sat)".into()]).collect()
+/// A constant for each vertex, and an assertion for each edge.
+fn graph(vertices: usize, edges: impl Iterator<Item = (usize, usize)>) -> String {
+    let declarations = (0..vertices).map(|n| format!("(declare-const p{n} Bool)"));
+    let assertions = edges.map(|(a, b)| format!("(assert (xor p{a} p{b}))"));
+    declarations.chain(assertions).chain(["(check-sat)".into()]).collect()
 }
 
-fn scripts() -> [String; 4] {
-    [ARITHMETIC.into(), QUANTIFIERS.into(), LITERALS.into(), rings()]
+fn scripts() -> [String; 5] {
+    // Sweeps leave the long ring to refinement, and refinement leaves the torus to the search.
+    let ring = graph(60, (0..60).map(|n| (n, (n + 1) % 60)).chain([(0, 3), (20, 23), (40, 44)]));
+    let torus = graph(25, (0..25).flat_map(|n| [(n, (n + 5) % 25), (n, n / 5 * 5 + (n + 1) % 5)]));
+    [ARITHMETIC.into(), QUANTIFIERS.into(), LITERALS.into(), ring, torus]
 }
 
 /// For each script, the start of its hash under each of [`METHODS`].
-const HASHES: [[&str; 4]; 4] = [
+const HASHES: [[&str; 4]; 5] = [
     ["8407cb43e32388c3", "994a96db725a3551", "bbb5c68c2d85343d", "91308dbebbeb564d"],
     ["72cdc971d4fc6958", "6d8e95b167d0fc44", "1f0ee144c3670409", "f5bb273ba2c0ce13"],
     ["069e83ac3fb5bcfd", "069e83ac3fb5bcfd", "a87021e11bcea6ef", "20dce0b98faf9e3c"],
-    ["23acb06db74241d1", "565360cdc6b0b92b", "2e38b0c567b7f799", "3a03265f3ac55240"],
+    ["f26fb0d5014470fb", "9739ea51ba994d15", "40a19cbd2a8e428b", "2a8328df00eb5818"],
+    ["cd3f6ac628b319cd", "c039cb7943f2519d", "1ee997f3ed1ed704", "a77b7a53ad6f154e"],
 ];
 
-const SKETCHES: [u64; 4] = [0x2a4df89f810ff5de, 0x2d444228774b5454, 0x7327fff7617124de, 0x250b43dd6b0d1f93];
+const SKETCHES: [u64; 5] =
+    [0x2a4df89f810ff5de, 0x2d444228774b5454, 0x7327fff7617124de, 0x269706a33b7ffe7e, 0x65f96e62b1c39f76];
 
 #[test]
 fn hashes_change_only_with_the_form_version() {
