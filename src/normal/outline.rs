@@ -132,9 +132,7 @@ impl Builder<'_> {
             Action::SetOption(_, Effect::Meaning) if !self.assertions.is_empty() => self.barrier(action),
             // These see no assertion, so they go ahead of the run that they stand in.
             Action::SetLogic(_) | Action::SetOption(..) => self.steps.push(Step::Command(action)),
-            Action::Print(node) if matches!(self.pool.text(node), b"echo" | b"get-info" | b"get-option" | b"help") => {
-                self.steps.push(Step::Command(action));
-            }
+            Action::Print(_) if action.is_preliminary(self.pool) => self.steps.push(Step::Command(action)),
             Action::Print(_) | Action::Query(_) | Action::Extension(_) => self.barrier(action),
             Action::Push(count) => {
                 self.levels.extend(std::iter::repeat_n(self.active.len(), count as usize));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{AtomId, Effect};
+use super::{AtomId, Effect, Pool};
 use crate::graph::Id;
 
 /// The answer to one query.
@@ -87,6 +87,16 @@ pub enum Action {
 }
 
 impl Action {
+    /// Whether it sees no assertion or declaration, and so may come before a solver starts.
+    #[inline]
+    pub fn is_preliminary(self, pool: &Pool) -> bool {
+        match self {
+            Action::SetLogic(_) | Action::SetOption(..) => true,
+            Action::Print(node) => matches!(pool.text(node), b"echo" | b"get-info" | b"get-option" | b"help"),
+            _ => false,
+        }
+    }
+
     pub fn node(self) -> Option<Id> {
         use Action::*;
         match self {
@@ -123,6 +133,7 @@ pub struct Script {
     pub statuses: Vec<Status>,
     pub status_sites: Vec<StatusSite>,
     pub has_binders: bool,
+    pub has_partial_applications: bool,
     /// An assertion or recursive definition ranges over sorts, so the sorts in scope matter.
     pub is_schematic: bool,
     pub has_sort_parameters: bool,

@@ -12,6 +12,7 @@ fn errors_name_line_column_and_cause() {
         ("(benchmark old :logic QF_UF)", "1:1: this is SMT-LIB 1"),
         ("(declare-const x Int)\n(declare-const x Int)\n(define-fun x () Int 1)", "3:13: `x` is already declared"),
         ("(push 1) (declare-const x Bool) (pop 1) (assert x)", "1:49: `x` is used after `pop`"),
+        ("(check-sat) (set-option :global-declarations true)", "1:13: `:global-declarations` must be set before"),
         ("(pop 1)", "1:1: `pop` closes more levels"),
         ("(push 4000000000)", "1:1: `push` opens more than the limit"),
         ("(assert (= (_ bv0 4000000000) #b0))", "1:12: a bit-vector is wider than the limit"),

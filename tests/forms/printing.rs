@@ -83,6 +83,15 @@ fn a_form_with_nothing_left_is_still_a_script() {
 }
 
 #[test]
+fn global_declarations_may_follow_messages_and_a_reset() {
+    let script = "(check-sat) (reset) (get-info :version) (set-option :global-declarations true)
+        (declare-const p Bool) (reset-assertions) (assert p) (check-sat)";
+    for method in EXACT_METHODS {
+        assert!(form(method, script).contains("true)\n") && form(method, script).contains("(assert x1)"));
+    }
+}
+
+#[test]
 fn generated_names_avoid_undeclared_symbols() {
     let text = form(Method::Equisat, "(declare-const a Int) (assert (< a x1 t1_))");
     assert!(text.contains("(< x1__ x1 t1_)"), "{text}");
@@ -106,6 +115,8 @@ fn higher_order_scripts_keep_a_higher_order_logic() {
     let declarations = "(set-logic HO_UF) (declare-fun f (Bool) Bool) (declare-fun g (Bool) Bool)";
     assert!(form(Method::Equisat, &format!("{declarations} (assert (= f g))")).starts_with("(set-logic HO_ALL)"));
     assert!(form(Method::Equisat, &format!("{declarations} (assert (f (g true)))")).starts_with("(set-logic ALL)"));
+    let without_logic = "(declare-fun f (Int Int) Int) (assert (= (f 1) (f 2)))";
+    assert!(form(Method::Equisat, without_logic).starts_with("(set-logic HO_ALL)"));
 }
 
 #[test]

@@ -31,7 +31,9 @@ pub fn print_outline(
     let hoisted = if hoists { hoisted_terms(pool, outline, live, scopes, &weights) } else { Default::default() };
     let mut printer = Printer::new(pool, script, live, naming, script_bytes);
     (printer.weights, printer.hoisted, printer.scopes, printer.aliases_sorts) = (weights, hoisted, scopes, true);
-    let is_higher_order = logics(pool, script).any(|logic| logic.higher_order) && uses_higher_order(pool, live);
+    // A script without a logic may apply functions partially, which `ALL` does not allow.
+    let may_be_higher_order = script.has_partial_applications || logics(pool, script).any(|logic| logic.higher_order);
+    let is_higher_order = may_be_higher_order && uses_higher_order(pool, live);
 
     let mut sites = Sites::default();
     let mut unused = &[][..];

@@ -32,6 +32,7 @@ impl Reader<'_> {
             if let Some(action) = action {
                 self.script.is_schematic |= self.mentions_parameter
                     && matches!(action, Action::Assert(_) | Action::Recursive(_) | Action::Query(_));
+                self.has_started = action != Action::Reset && (self.has_started || !action.is_preliminary(self.pool));
                 self.script.commands.push(Command { action, offset: offset as u32, pinned: self.is_pinned });
             }
             (self.is_pinned, self.keeps_labels, self.mentions_parameter) = (false, false, false);
@@ -152,9 +153,12 @@ impl Reader<'_> {
         if effect == Effect::Scoping {
             let is_global = self.stack.get(1).is_some_and(|&value| self.pool.text(value) == b"true");
             if is_global != self.declarations_are_global
-                && (self.depth > 0 || !self.declared.is_empty() || !self.global.is_empty())
+                && (self.has_started || !self.declared.is_empty() || !self.global.is_empty())
             {
-                return Err(Fault::new(offset, "`:global-declarations` must be set before any declaration or `push`"));
+                return Err(Fault::new(
+                    offset,
+                    "`:global-declarations` must be set before any declaration, assertion, query or `push`",
+                ));
             }
             self.declarations_are_global = is_global;
         }

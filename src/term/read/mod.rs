@@ -53,6 +53,7 @@ pub fn read(text: &[u8], reading: Reading, pool: &mut Pool) -> Parsed<Script> {
         levels: Vec::new(),
         depth: 0,
         declarations_are_global: false,
+        has_started: false,
         logic: None,
         open_binders: 0,
         label_commands: FxHashMap::default(),
@@ -94,6 +95,8 @@ struct Reader<'a> {
     levels: Vec<(usize, u32)>,
     depth: u32,
     declarations_are_global: bool,
+    /// Since the last `reset`, a command has come that ends a solver's start mode.
+    has_started: bool,
     logic: Option<(AtomId, Option<Logic>)>,
 
     open_binders: usize,

@@ -255,13 +255,14 @@ impl Reader<'_> {
     }
 
     #[cold]
-    fn check_higher_order_arity(&self, function: Id, given: usize, offset: usize) -> Parsed<()> {
+    fn check_higher_order_arity(&mut self, function: Id, given: usize, offset: usize) -> Parsed<()> {
         let wanted = self.pool.domain(function).len();
         let range = self.pool.child(function, 0);
         let is_higher_order = self.logic.is_none_or(|(_, logic)| logic.is_none_or(|logic| logic.higher_order));
         let returns_function =
             self.pool.is_builtin(range, BuiltinSort::Map) || self.pool.is_builtin(range, BuiltinSort::Array);
         if if given < wanted { is_higher_order } else { returns_function } {
+            self.script.has_partial_applications |= given < wanted;
             return Ok(());
         }
         let name = self.name_of(self.pool.head(function).atom());
