@@ -92,7 +92,7 @@ fn table(results: &[MethodResult]) -> Table {
             &method,
             &tried,
             &identified,
-            &percent(identified, tried),
+            &if tried == 0 { String::new() } else { percent(identified, tried) },
             &leaked,
             &failed,
             &timeouts,

@@ -46,9 +46,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
-    let paths = if args.paths.is_empty() { Index::open(&context.db)?.root_paths()? } else { args.paths };
+    let (paths, shard) = if args.paths.is_empty() {
+        let index = Index::open(&context.db)?;
+        (index.root_paths()?, args.shard.or(index.shard()?))
+    } else {
+        (args.paths, args.shard)
+    };
     let mut loading = args.sources.loading(context)?;
-    loading.selection.shard = args.shard;
+    loading.selection.shard = shard;
     stop_on_signal(&loading, context);
     let options = BuildOptions { method: args.method, budget: args.budget.steps, loading, timed: args.timings };
     let summary = build(&context.db, &paths, &options);
@@ -89,8 +94,10 @@ fn warn(summary: &BuildSummary, paths: &[PathBuf], budget: Budget, context: &Con
     // After a move, every file would pass for a duplicate of its former self.
     if let Some(root) = index.root_paths()?.iter().find(|root| summary.unread.is_empty() && !root.exists()) {
         let root = path_text(root);
-        context
-            .warn(format_args!("{root} is missing, but still indexed; if it has moved, use `smtidx roots --remove`"));
+        let word = shell_words::quote(&root);
+        context.warn(format_args!(
+            "{root} is missing, but still indexed; if it has moved, use `smtidx roots --remove {word}`"
+        ));
     }
     if summary.failed > summary.unread.len() {
         index.failures_below(paths)?.iter().take(FAILURES_SHOWN).for_each(|failure| context.warn(failure));

@@ -55,6 +55,9 @@ impl Context {
                 path_text(&self.db)
             ));
         }
+        if let Some(shard) = index.shard()? {
+            self.warn(format_args!("{} holds only shard {shard}; see `smtidx merge`", path_text(&self.db)));
+        }
         Ok(index)
     }
 

@@ -15,6 +15,7 @@ mod maintain;
 mod manual;
 mod normalize;
 mod options;
+mod output;
 mod report;
 mod scramble;
 mod show;

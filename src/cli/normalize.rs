@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, ensure};
+use anyhow::ensure;
 use serde::Serialize;
 
 use super::options::{Budget, RetainNames};
+use super::output::write_file;
 use super::{Context, Outcome};
 use crate::normal::{Form, Method};
 use crate::report::{Format, Table, write_json};
@@ -60,7 +61,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
         args.budget.warn_inexact(&file, args.method, context);
     }
     if let Some(path) = &args.names {
-        write_names(&form, path).with_context(|| format!("cannot write {}", path_text(path)))?;
+        write_names(&form, path)?;
     }
     if context.format == Format::Table {
         context.print(|out| out.write_all(form.text()))?;
@@ -73,7 +74,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn write_names(form: &Form, path: &Path) -> std::io::Result<()> {
+fn write_names(form: &Form, path: &Path) -> anyhow::Result<()> {
     let mut text = Vec::new();
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
         let mut table = Table::new(&["new", "old"]);
@@ -83,5 +84,5 @@ fn write_names(form: &Form, path: &Path) -> std::io::Result<()> {
         let map = form.names().iter().map(|(new, old)| (new.clone(), old.as_str().into()));
         write_json(&mut text, &map.collect::<serde_json::Map<_, _>>())?;
     }
-    std::fs::write(path, text)
+    write_file(path, &text)
 }

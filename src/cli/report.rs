@@ -1,11 +1,10 @@
 //! `smtidx report`
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, bail};
 use indicatif::DecimalBytes;
 
+use super::output::write_file;
 use super::{Context, Outcome};
 use crate::report::html_page;
 use crate::source::path_text;
@@ -26,10 +25,7 @@ pub fn run(Args { output }: Args, context: &Context) -> anyhow::Result<Outcome> 
         return Ok(Outcome::Done);
     }
     let name = path_text(&output);
-    if output.canonicalize().is_ok_and(|output| context.db.canonicalize().is_ok_and(|db| db == output)) {
-        bail!("{name} is the index itself; give the report another name");
-    }
-    fs::write(&output, &page).with_context(|| format!("cannot write {name}"))?;
+    write_file(&output, page.as_bytes())?;
     context.note(format_args!("Wrote {name} ({}).", DecimalBytes(page.len() as u64)));
     Ok(Outcome::Done)
 }

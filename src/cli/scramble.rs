@@ -1,9 +1,13 @@
 //! `smtidx scramble`
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
+use serde::Serialize;
+
 use super::{Context, Outcome};
-use crate::source::with_script;
+use crate::report::Table;
+use crate::source::{path_text, with_script};
 use crate::study::{Scheme, scramble};
 use crate::term::Pool;
 
@@ -21,8 +25,19 @@ pub struct Args {
     seed: u64,
 }
 
+#[derive(Serialize)]
+struct Scrambled<'a> {
+    file: String,
+    scheme: Scheme,
+    seed: u64,
+    script: Cow<'a, str>,
+}
+
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let scrambled = with_script(&args.file, |text| scramble(text, args.scheme, args.seed, &mut Pool::default()))?;
-    context.print(|out| out.write_all(&scrambled))?;
+    let Args { file, scheme, seed } = args;
+    let row = Scrambled { file: path_text(&file), scheme, seed, script: String::from_utf8_lossy(&scrambled) };
+    let csv = || Table::of(&["file", "scheme", "seed", "script"], [&row]);
+    context.emit_with(&row, csv, |out| out.write_all(&scrambled))?;
     Ok(Outcome::Done)
 }

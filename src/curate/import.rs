@@ -23,7 +23,7 @@ pub struct Rows<'a> {
 pub fn read_rows<'a>(text: &[u8], default_source: &str, files: &'a [IndexedFile]) -> Rows<'a> {
     let mut by_name = HashMap::<_, Vec<&IndexedFile>>::new();
     files.iter().for_each(|file| by_name.entry(file.path.file_name()).or_default().push(file));
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).trim(csv::Trim::All).from_reader(text);
+    let mut reader = reader(text, delimiter(text));
     let (lines, mut rows) = (Lines::of(text), Rows::default());
     let (mut path_column, mut status_column, mut source_column) = (0, 1, Some(2));
     // Reading bytes from memory, with rows of any length, cannot fail.
@@ -38,9 +38,7 @@ pub fn read_rows<'a>(text: &[u8], default_source: &str, files: &'a [IndexedFile]
         let error = |column: usize, message| ScriptError { line, column: column as u32 + 1, message };
         let [path, status] = [path_column, status_column].map(|column| record.get(column).unwrap_or_default());
         let path = Path::new(OsStr::from_bytes(path));
-        let parsed =
-            status.split(|&byte| byte == b',').map(|one| Status::parse(&one.trim_ascii().to_ascii_lowercase()));
-        let Some(statuses) = parsed.collect::<Option<Vec<Status>>>() else {
+        let Some(statuses) = parse_statuses(status) else {
             let message = format!("the status `{}` is not sat, unsat or unknown", excerpt(status));
             rows.invalid.push(error(status_column, message));
             continue;
@@ -67,6 +65,28 @@ pub fn read_rows<'a>(text: &[u8], default_source: &str, files: &'a [IndexedFile]
         }
     }
     rows
+}
+
+fn reader(text: &[u8], delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text)
+}
+
+/// Spreadsheets also write semicolons or tabs. The right one makes a field of the first row's status, or of its heading.
+fn delimiter(text: &[u8]) -> u8 {
+    let is_status = |field: &[u8]| field.eq_ignore_ascii_case(b"status") || parse_statuses(field).is_some();
+    let fits = |&delimiter: &u8| {
+        reader(text, delimiter).byte_records().flatten().next().is_some_and(|row| row.iter().any(is_status))
+    };
+    [b';', b'\t'].into_iter().find(fits).unwrap_or(b',')
+}
+
+fn parse_statuses(field: &[u8]) -> Option<Vec<Status>> {
+    field.split(|&byte| byte == b',').map(|one| Status::parse(&one.trim_ascii().to_ascii_lowercase())).collect()
 }
 
 /// The file at `path`, or else those whose path ends with it.

@@ -16,7 +16,7 @@ use super::roots::{Root, scan};
 use super::timings::{Stopwatch, Timings};
 use super::{Index, IndexError, Result};
 use crate::normal::{DEFAULT_BUDGET, Method};
-use crate::source::{Entry, FileError, Kind, Loading, Selection, Shard, load};
+use crate::source::{Entry, FileError, Kind, Loading, Selection, Shard, is_script, load, walk};
 
 pub struct BuildOptions {
     /// `None` is the index's own method, or `equisat` for a new one.
@@ -118,6 +118,7 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     let root_paths = roots.iter().map(|root| root.path.as_path());
     let known = Known::below(&writer, root_paths, options.stored_budget(), selection.globs())?;
     keep_overlooked(&roots, &known, selection);
+    follow_other_extensions(&mut roots, &known, selection);
     let (entries, archives) = plan(&mut roots, &known, &mut summary);
     timings.walk = stopwatch.lap();
 
@@ -160,6 +161,18 @@ fn keep_overlooked(roots: &[Root], known: &Known, selection: &Selection) {
             .at_or_inside(&root.path)
             .filter(|file| !file.failed && is_overlooked(file.path()))
             .for_each(KnownFile::keep);
+    }
+}
+
+/// A file that was indexed by its name or by `--include` is followed from then on, though a walk passes it over.
+fn follow_other_extensions(roots: &mut [Root], known: &Known, selection: &Selection) {
+    for root in roots {
+        let is_missed = |path: &&Path| {
+            !is_script(path) && path.strip_prefix(&root.path).is_ok_and(|relative| selection.misses_by_name(relative))
+        };
+        let missed = known.inside(&root.path).iter().map(KnownFile::path).filter(is_missed);
+        let existing = missed.filter(|path| path.is_file());
+        root.entries.extend(existing.filter_map(|path| walk(path, &Selection::default()).ok()).flatten());
     }
 }
 
@@ -243,7 +256,7 @@ impl Writer {
 }
 
 impl Index {
-    pub(super) fn shard(&self) -> Result<Option<Shard>> {
+    pub(crate) fn shard(&self) -> Result<Option<Shard>> {
         self.meta("shard")?.map(|text| text.parse().map_err(IndexError::damaged)).transpose()
     }
 

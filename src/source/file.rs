@@ -44,11 +44,7 @@ pub fn read_script(path: &Path) -> Result<Vec<u8>, FileError> {
 
 /// As [`read_script`], but not decoded.
 pub fn read_unpacked(path: &Path) -> io::Result<Vec<u8>> {
-    let raw = match read_raw(path, None) {
-        Err(error) if error.kind() == io::ErrorKind::NotADirectory => read_member(path),
-        raw => raw,
-    };
-    raw.and_then(|raw| unpack(raw, |_| ()))
+    read_raw(path, None).and_then(|raw| unpack(raw, |_| ()))
 }
 
 /// Reads a script as [`read_script`] does and hands it to `work`, whose error gets the file's name.
@@ -60,12 +56,15 @@ pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The bytes of a file as they are. A caller that knows the size saves a system call.
+/// The bytes of a file or an archive's member as they are. A caller that knows the size saves a system call.
 pub fn read_raw(path: &Path, size: Option<u64>) -> io::Result<Vec<u8>> {
     if is_stdin(path) {
         return read_bounded(io::stdin().lock(), 0);
     }
-    let file = File::open(path)?;
+    let file = match File::open(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotADirectory => return read_member(path),
+        file => file?,
+    };
     let size = size.map_or_else(|| file.metadata().map(|metadata| metadata.len()), Ok)?;
     read_bounded(file, size)
 }

@@ -18,6 +18,6 @@ pub use error::{FileError, describe, path_text};
 pub use family::family;
 pub use file::{ContentHash, is_stdin, read_script, read_unpacked, with_script};
 pub use load::{Loaded, Loading, Worker, load};
-pub use select::{Selection, Shard};
+pub use select::{Selection, Shard, is_archive, is_script};
 pub use visit::{Visited, visit};
 pub use walk::{Entry, Kind, walk};

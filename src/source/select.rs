@@ -25,6 +25,10 @@ fn has_ending(path: &Path, endings: &[&str]) -> bool {
     without(without(name, &COMPRESSED).unwrap_or(name), endings).is_some()
 }
 
+pub fn is_script(path: &Path) -> bool {
+    has_ending(path, &SCRIPTS)
+}
+
 pub fn is_zip(path: &Path) -> bool {
     has_ending(path, &[".zip"])
 }
@@ -101,7 +105,12 @@ impl Selection {
     }
 
     pub(super) fn takes_script(&self, relative: &Path) -> bool {
-        (has_ending(relative, &SCRIPTS) || self.extra.is_match(relative)) && self.takes_named(relative)
+        (is_script(relative) || self.extra.is_match(relative)) && self.takes_named(relative)
+    }
+
+    /// Whether a walk passes this file over only because of its extension.
+    pub fn misses_by_name(&self, relative: &Path) -> bool {
+        !self.takes_script(relative) && !is_archive(relative) && self.takes_named(relative)
     }
 
     /// Whether a file that the user named is taken, whatever its extension.

@@ -75,10 +75,12 @@ fn stamp(metadata: &Metadata) -> i64 {
 /// What `selection` takes below the folder `root`, or else `root` itself, ordered by the bytes of the paths.
 pub fn walk(root: &Path, selection: &Selection) -> Result<Vec<Entry>, FileError> {
     let unreadable = |error| FileError::new(root, describe(root, &error));
-    if is_stdin(root) {
+    let metadata = fs::metadata(root);
+    let is_in_archive = metadata.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotADirectory);
+    if is_stdin(root) || is_in_archive {
         return Ok(vec![Entry { path: root.into(), below: 0, size: 0, stamp: 0, kind: Kind::Script }]);
     }
-    let metadata = fs::metadata(root).map_err(unreadable)?;
+    let metadata = metadata.map_err(unreadable)?;
     if !metadata.is_dir() {
         let below = root.as_os_str().len() - root.file_name().map_or(0, OsStr::len);
         let entry = Entry::new(root.into(), below, Ok(metadata));

@@ -190,3 +190,15 @@ fn bombs_and_oversized_files_are_refused_in_little_memory() {
         assert!(message.contains(cause), "{message:?} should say {cause:?}");
     }
 }
+
+#[test]
+fn commands_that_take_folders_take_a_path_into_an_archive() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.tar", tar(&members(2)));
+    sandbox.run("build all.tar").exits(0);
+    let [first, second] = ["all.tar/QF_LIA/family/000.smt2", "all.tar/QF_LIA/family/001.smt2"];
+    assert_eq!(strings(&sandbox.json(&format!("theories {first}")), "path"), [first]);
+    let verdicts = sandbox.run(&format!("check {first} --format json")).exits(1).json();
+    assert_eq!(verdicts[0]["duplicates"], serde_json::json!([second]));
+    sandbox.run("check all.tar/gone.smt2").exits(2).says("no such file");
+}

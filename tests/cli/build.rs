@@ -218,3 +218,19 @@ fn timings_name_each_stage() {
     let summary = sandbox.json("build a.smt2 --timings");
     assert!(summary["timings"].as_object().unwrap().keys().eq(["walk", "read", "normalize", "compress", "store"]));
 }
+
+#[test]
+fn a_file_with_another_extension_is_followed_once_it_is_indexed() {
+    let sandbox = Sandbox::new();
+    for name in ["a.smt2", "b.txt", "c.out", "d.md"] {
+        sandbox.write(format!("lib/{name}"), benchmark("x", 1, "sat"));
+    }
+    for line in ["build lib", "build lib --include *.txt", "build lib/c.out"] {
+        sandbox.run(line).exits(0);
+    }
+    sandbox.write("lib/b.txt", benchmark("x", 22, "sat"));
+    let summary = sandbox.json("build");
+    assert_eq!([&summary["files"], &summary["unchanged"], &summary["classes"]], [3, 2, 2]);
+    std::fs::remove_file(sandbox.path("lib/c.out")).unwrap();
+    assert_eq!(sandbox.json("build lib --exclude b.txt")["removed"], 2);
+}

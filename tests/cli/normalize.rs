@@ -89,3 +89,22 @@ fn deep_and_shared_terms_are_neither_recursed_into_nor_expanded() {
         }
     }
 }
+
+#[test]
+fn no_output_file_replaces_a_benchmark_or_an_index() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.smt2", "(check-sat)");
+    sandbox.run("build a.smt2").exits(0);
+    sandbox.run("build a.smt2 --db other").exits(0);
+    sandbox.write("b.smt2", "(exit)");
+    sandbox.write("c.tar.zst", "packed");
+    for victim in ["b.smt2", "c.tar.zst", "other"] {
+        let before = std::fs::read(sandbox.path(victim)).unwrap();
+        sandbox.run(&format!("normalize a.smt2 --names {victim}")).exits(2).says("would overwrite");
+        sandbox.run(&format!("report -o {victim}")).exits(2).says("would overwrite");
+        assert_eq!(std::fs::read(sandbox.path(victim)).unwrap(), before);
+    }
+    for _ in 0..2 {
+        sandbox.run("normalize a.smt2 --names names.json").exits(0);
+    }
+}

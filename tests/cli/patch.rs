@@ -197,3 +197,23 @@ fn bad_rows_are_named_and_the_others_imported() {
     let run = run.says("bad.csv:1:1: x.smt2 is ambiguous").says("bad.csv:3:2: the status `maybe`").says("bad.csv:4:2");
     assert_eq!(run.json()["inferred"].as_array().unwrap().len(), 1);
 }
+
+#[test]
+fn an_import_may_have_semicolons_or_tabs() {
+    for rows in
+        ["status;path\nsat;single.smt2\n", "single.smt2;sat;z3, cvc5\n", "single.smt2\tsat\n", "single.smt2,sat,a;b\n"]
+    {
+        let run = unknowns().run_with_input("status --import - --source runs --format json", rows).exits(0);
+        assert_eq!(run.json()["inferred"][0]["path"], "lib/b/single.smt2", "{rows}");
+    }
+}
+
+#[test]
+fn a_patch_for_files_outside_the_current_folder_comes_with_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/known.smt2", benchmark("x", 1, "sat"));
+    sandbox.write("lib/twin.smt2", benchmark("y", 1, "unknown"));
+    sandbox.run("build lib").exits(0);
+    assert!(!sandbox.run("status --patch").exits(0).stderr.contains("warning"));
+    sandbox.run_after("mkdir work; cd work", "status --patch --db ../smtidx.db").exits(0).says("outside this folder");
+}

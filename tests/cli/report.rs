@@ -48,7 +48,7 @@ fn the_page_holds_the_figures_and_no_markup_of_users() {
 #[test]
 fn the_report_never_replaces_the_index() {
     let sandbox = reported();
-    sandbox.run("report -o ./smtidx.db").exits(2).says("is the index itself");
+    sandbox.run("report -o ./smtidx.db").exits(2).says("would overwrite the database");
     sandbox.run("report -o nowhere/report.html").exits(2).says("cannot write nowhere/report.html");
     assert_eq!(sandbox.json("stats")["files"], 87);
 }

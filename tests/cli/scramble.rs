@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 
 use crate::normalize::{WEBER_ORIGINAL, printed};
+use crate::sandbox::Sandbox;
 
 const SCHEMES: [&str; 3] = ["2011", "2016", "mariposa"];
 
@@ -85,4 +86,13 @@ fn new_names_avoid_undeclared_symbols() {
         let output = printed(line, script).to_lowercase();
         assert!(output.contains("(declare-fun x1_ () int)"), "{output}");
     }
+}
+
+#[test]
+fn json_holds_the_script_that_is_printed_otherwise() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.smt2", "(declare-const p Bool) (assert p) (check-sat)");
+    let script = sandbox.run("scramble a.smt2 --seed 3").exits(0).stdout;
+    let expected = serde_json::json!({"file": "a.smt2", "scheme": "2016", "seed": 3, "script": script});
+    assert_eq!(sandbox.json("scramble a.smt2 --seed 3"), expected);
 }

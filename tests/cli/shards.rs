@@ -64,3 +64,12 @@ fn a_shard_needs_its_own_file_and_can_take_in_the_others() {
     assert_eq!(sandbox.json("stats --db 0.db")["files"], 61);
     sandbox.run("build lib --shard 0/3 --db 0.db").exits(2).says("holds a whole library");
 }
+
+#[test]
+fn a_shard_stays_one_when_it_is_updated_and_says_so_when_it_is_queried() {
+    let sandbox = sharded();
+    let summary = sandbox.json("build --db 0.db");
+    assert_eq!(summary["files"], summary["unchanged"]);
+    sandbox.run("stats --db 0.db").exits(0).says("0.db holds only shard 0/3");
+    assert_eq!(sandbox.json(MERGE)["files"], 61);
+}

@@ -91,6 +91,10 @@ pub fn print_patch(
     let bases: BTreeSet<String> = diffs.values().map(|(base, _)| path_text(base)).collect();
     match &Vec::from_iter(bases)[..] {
         [] => {}
+        // Git silently passes over the paths outside the folder that it runs in.
+        [base] if diffs.keys().any(|file| !file.starts_with(&current)) => {
+            context.warn(format_args!("the patch changes files outside this folder; `git apply` it in {base}"))
+        }
         [base] => {
             context.note(format_args!("The patch changes {}; `git apply` it in {base}", counted(diffs.len(), "file")))
         }
