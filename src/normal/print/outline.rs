@@ -27,7 +27,8 @@ pub fn print_outline(
 ) -> Parsed<Printed> {
     let Arranged { outline, live, scopes, .. } = arranged;
     let weights = Weights::of(pool, live);
-    let hoists = outline.keep == Keep::Problem && !script.has_sort_parameters;
+    let is_polymorphic = script.has_sort_parameters && live.iter().any(|&node| pool.kind(node) == Kind::SortParameter);
+    let hoists = outline.keep == Keep::Problem && !is_polymorphic;
     let hoisted = if hoists { hoisted_terms(pool, outline, live, scopes, &weights) } else { Default::default() };
     let mut printer = Printer::new(pool, script, live, naming, script_bytes);
     (printer.weights, printer.hoisted, printer.scopes, printer.aliases_sorts) = (weights, hoisted, scopes, true);

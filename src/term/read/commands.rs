@@ -151,7 +151,11 @@ impl Reader<'_> {
         self.push_raw_arguments()?;
         let effect = options::effect(self.pool.text(keyword));
         if effect == Effect::Scoping {
-            let is_global = self.stack.get(1).is_some_and(|&value| self.pool.text(value) == b"true");
+            let is_global = match self.stack.get(1).map(|&value| self.pool.text(value)) {
+                Some(b"true") => true,
+                Some(b"false") => false,
+                _ => return Err(Fault::new(offset, "`:global-declarations` takes `true` or `false`")),
+            };
             if is_global != self.declarations_are_global
                 && (self.has_started || !self.declared.is_empty() || !self.global.is_empty())
             {
@@ -224,7 +228,7 @@ impl Reader<'_> {
         })?;
         let mut left = count;
         while let Some((mark, run)) = self.levels.pop_if(|_| left > 0) {
-            self.forget(mark);
+            self.forget(mark, true);
             self.levels.extend((run > left).then(|| (mark, run - left)));
             left = left.saturating_sub(run);
         }
@@ -234,12 +238,12 @@ impl Reader<'_> {
     fn reset(&mut self, everything: bool) -> Action {
         self.levels.clear();
         self.depth = 0;
-        self.forget(0);
+        self.forget(0, everything);
         if !everything {
             return Action::ResetAssertions(self.declarations_are_global);
         }
         std::mem::swap(&mut self.declared, &mut self.global);
-        self.forget(0);
+        self.forget(0, true);
         self.forget_numerals();
         (self.logic, self.declarations_are_global, self.status) = (None, false, None);
         self.header_end = None;

@@ -1,11 +1,10 @@
-//! Resolving identifiers: plain, indexed, qualified and overloaded.
+//! Resolving identifiers: plain, indexed and qualified.
 
-use super::names::{Binding, Class, Meaning};
+use super::names::{Binding, Class, Meaning, unquoted};
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
 use crate::syntax::{Fault, Parsed, literal};
-use crate::term::ops::{self, Signature};
-use crate::term::sorts::unify;
+use crate::term::ops;
 use crate::term::{AtomId, BuiltinSort, Head, Kind, LiteralClass, generated_suffix};
 
 impl Reader<'_> {
@@ -18,18 +17,7 @@ impl Reader<'_> {
             Binding::OpenLabel => {
                 Err(Fault::new(offset, format!("`{}` names a term with bound variables", self.name_of(atom))))
             }
-            Binding::Overloaded => {
-                let all = self.functions_named(atom, meaning);
-                let constants: Vec<Id> =
-                    all.iter().copied().filter(|&symbol| self.pool.domain(symbol).len() == 0).collect();
-                match (&constants[..], &all[..]) {
-                    ([], _) if matches!(ops::by_tag(meaning.tag).signature, Signature::Fixed([], _)) => {
-                        Ok(self.builtin_constant(atom, meaning.tag))
-                    }
-                    (&[only], _) | ([], &[only]) => Ok(self.use_watched(only)),
-                    _ => Err(self.ambiguous(atom, offset)),
-                }
-            }
+            Binding::Overloaded => self.overloaded_constant(atom, meaning, offset),
             Binding::Free => {
                 let node = match meaning.class {
                     Class::Literal => self.literal(atom, offset)?,
@@ -43,7 +31,7 @@ impl Reader<'_> {
         }
     }
 
-    fn builtin_constant(&mut self, atom: AtomId, tag: u8) -> Id {
+    pub(super) fn builtin_constant(&mut self, atom: AtomId, tag: u8) -> Id {
         let atom = if tag == 0 { atom } else { self.operator_atom(tag) };
         self.pool.shared(Head { kind: Kind::Text, tag, data: atom.0 }, Order::Fixed, &[])
     }
@@ -96,7 +84,7 @@ impl Reader<'_> {
             return Ok(node);
         }
         let start = self.lexer.offset();
-        let name = self.lexer.next_word()?.text;
+        let name = unquoted(self.lexer.next_word()?).text;
         let mut indices = Vec::new();
         let mut ahead = self.lexer;
         while !ahead.eat(b')') {
@@ -110,11 +98,6 @@ impl Reader<'_> {
         if indices.is_empty() {
             return Err(Fault::new(offset, "an indexed identifier needs an index"));
         }
-        let name = name
-            .strip_prefix(b"|")
-            .and_then(|name| name.strip_suffix(b"|"))
-            .filter(|bare| crate::syntax::is_simple_symbol(bare))
-            .unwrap_or(name);
         let written = [b"(_ ", name, b" ", &indices.join(&b' '), b")"].concat();
         let literal = match (name.strip_prefix(b"bv"), &indices[..]) {
             (Some(digits), [width]) if literal::is_numeral(digits) => {
@@ -166,7 +149,7 @@ impl Reader<'_> {
     }
 
     /// Reads the rest of `(as identifier sort)`. The sort is kept only where it can matter.
-    pub(super) fn qualified_identifier(&mut self, offset: usize) -> Parsed<Id> {
+    pub(super) fn qualified_identifier(&mut self, is_applied: bool, offset: usize) -> Parsed<Id> {
         let start = self.here();
         let named = if self.lexer.eat(b'(') {
             if self.atom()?.1.class != Class::Underscore {
@@ -186,20 +169,14 @@ impl Reader<'_> {
         self.lexer.expect(b')')?;
         let subject = match named {
             Ok((atom, meaning)) if meaning.binding == Binding::Overloaded => {
-                let mut candidates = self.functions_named(atom, meaning);
-                candidates.retain(|&symbol| unify(self.pool, self.pool.child(symbol, 0), sort, &mut Vec::new()));
-                match candidates[..] {
-                    [only] => self.use_watched(only),
-                    [] if meaning.class == Class::Builtin => self.builtin_constant(atom, meaning.tag),
-                    _ => return Err(self.ambiguous(atom, offset)),
-                }
+                self.qualified_overload(atom, sort, is_applied, offset)?
             }
             Ok((atom, meaning)) => self.resolve_constant(atom, meaning, start)?,
             Err(indexed) => indexed,
         };
         let head = self.pool.head(subject);
         let needs_sort = match head.kind {
-            Kind::Text => head.tag == 0,
+            Kind::Text => head.tag == 0 || self.pool.is_builtin(sort, BuiltinSort::Other),
             Kind::Identifier => self.pool.text(subject) == b"_",
             // The sort checker must see what was claimed.
             kind if kind.is_symbol() && self.reading == Reading::Located => true,
@@ -207,49 +184,5 @@ impl Reader<'_> {
             _ => self.polymorphic.contains(&subject),
         };
         Ok(if needs_sort { self.identifier(b"as", &[subject, sort]) } else { subject })
-    }
-
-    /// Picks the function that fits the arguments from `base` on, or else the theory's operator.
-    pub(super) fn overloaded_application(&mut self, atom: AtomId, base: usize, offset: usize) -> Parsed<Id> {
-        let meaning = self.meanings[atom.index()];
-        let arguments: Vec<Option<Id>> =
-            (base..self.stack.len()).map(|place| self.sorts.of(self.pool, self.stack[place])).collect();
-        let mut fitting = self.functions_named(atom, meaning);
-        fitting.retain(|&symbol| {
-            self.pool.domain(symbol).len() == arguments.len() && self.sorts.apply(self.pool, symbol, &arguments).is_ok()
-        });
-        // Where a fit needs an integer taken as a real, or rests on an unknown sort, another may be meant.
-        let is_certain = |symbol: Id| {
-            self.pool.domain(symbol).zip(&arguments).all(|(wanted, &given)| {
-                given.is_some_and(|given| {
-                    given == wanted
-                        || !self.pool.is_builtin(wanted, BuiltinSort::Real)
-                            && !self.pool.is_builtin(given, BuiltinSort::Other)
-                })
-            })
-        };
-        let certain: Vec<Id> = fitting.iter().copied().filter(|&symbol| is_certain(symbol)).collect();
-        match (&certain[..], &fitting[..]) {
-            (&[function], _) => self.stack.insert(base, function),
-            ([], &[function]) if meaning.tag == 0 => self.stack.insert(base, function),
-            // By the standard a name such as `head` is the user's alone, so the sort checker gets this use.
-            (_, [])
-                if self.reading == Reading::Located
-                    && meaning.tag == 0
-                    && let [only] = self.functions_named(atom, meaning)[..] =>
-            {
-                self.stack.insert(base, only)
-            }
-            (_, []) if meaning.class == Class::Builtin => return self.operator(meaning.tag, atom, base, offset),
-            (_, []) => {
-                return Err(Fault::new(
-                    offset,
-                    format!("no declaration of `{}` takes these arguments", self.name_of(atom)),
-                ));
-            }
-            _ => return Err(self.ambiguous(atom, offset)),
-        }
-        self.use_watched(self.stack[base]);
-        self.application(base, offset)
     }
 }

@@ -6,6 +6,7 @@ mod commands;
 mod declarations;
 mod identifiers;
 mod names;
+mod overloads;
 mod sort_syntax;
 mod terms;
 

@@ -94,7 +94,7 @@ impl Reader<'_> {
         }
         let atom = self.pool.atoms.intern(word);
         if self.meanings.get(atom.index()).is_none_or(|meaning| meaning.class == Class::Unseen) {
-            self.classify(atom, word.text, start)?;
+            return self.classify(atom, word.text, start);
         }
         Ok(atom)
     }
@@ -111,15 +111,14 @@ impl Reader<'_> {
         Ok((atom, self.meanings[atom.index()]))
     }
 
-    fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<()> {
+    /// Gives a new word its meaning, and returns the atom that stands for it.
+    fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<AtomId> {
         let mut tag = 0;
         let class = match text[0] {
             b'0'..=b'9' | b'#' | b'"' => Class::Literal,
             b':' => Class::Keyword,
             b'|' => Class::Symbol,
-            _ if !is_tolerated_symbol(text) => {
-                return Err(Fault::new(offset, format!("`{}` has a character that no symbol may have", excerpt(text))));
-            }
+            _ if !is_simple_symbol(text) => return self.with_missing_bars(text, offset),
             _ => match (reserved(text), ops::lookup(text, 0)) {
                 (Some(class), _) => class,
                 (_, Some(operator)) => {
@@ -134,7 +133,20 @@ impl Reader<'_> {
             self.meanings.push(UNSEEN);
         }
         self.meanings[atom.index()] = Meaning { class, tag, ..UNSEEN };
-        Ok(())
+        Ok(atom)
+    }
+
+    /// The atom of `|text|`, for a word that needs the bars by the standard but not for z3.
+    #[cold]
+    fn with_missing_bars(&mut self, text: &[u8], offset: usize) -> Parsed<AtomId> {
+        if !is_tolerated_symbol(text) {
+            return Err(Fault::new(offset, format!("`{}` has a character that no symbol may have", excerpt(text))));
+        }
+        let quoted = [b"|", text, b"|"].concat();
+        match self.meaning_of_text(&quoted) {
+            (atom, Meaning { class: Class::Unseen, .. }) => self.classify(atom, &quoted, offset),
+            (atom, _) => Ok(atom),
+        }
     }
 
     /// What the symbol with this spelling means, though it is not the token at the cursor.
@@ -268,14 +280,15 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Takes back the declarations from `mark` on.
-    pub(super) fn forget(&mut self, mark: usize) {
+    /// Takes back the declarations from `mark` on. A name that a theory or a solver has too gets
+    /// that meaning back only if `is_undisputed`: z3 keeps declarations through `reset-assertions`.
+    pub(super) fn forget(&mut self, mark: usize, is_undisputed: bool) {
         for undo in self.declared.drain(mark..).rev() {
             match undo {
                 Undo::Term(atom, term, binding) => {
                     let meaning = &mut self.meanings[atom.index()];
                     (meaning.term, meaning.binding) = match binding {
-                        Binding::Free if meaning.class == Class::Builtin => (Id::NONE, Binding::Free),
+                        Binding::Free if meaning.class == Class::Builtin && is_undisputed => (Id::NONE, Binding::Free),
                         Binding::Free => (Id::NONE, Binding::Expired),
                         _ => (term, binding),
                     };
@@ -325,7 +338,10 @@ impl Reader<'_> {
             [b'#', b'f', rest @ ..] if rest.iter().all(|&byte| is_symbol_byte(byte)) => return Ok(self.raw(text)),
             _ if literal::is_numeral(text) => {
                 self.numerals.push(atom);
-                let is_real = self.logic.is_some_and(|(_, logic)| logic.is_some_and(|logic| logic.numerals_are_real()));
+                // With floats alone the standard's only numbers are reals, but solvers read integers.
+                let is_real = self.logic.and_then(|(_, logic)| logic).is_some_and(|logic| {
+                    logic.numerals_are_real() && (logic.reals || self.reading == Reading::Located)
+                });
                 let respelled = if is_real && self.reading == Reading::Equisat {
                     literal::decimal(text)
                 } else {
@@ -348,7 +364,7 @@ impl Reader<'_> {
 }
 
 /// Drops the bars from a symbol that means the same without them.
-fn unquoted(word: Word) -> Word {
+pub(super) fn unquoted(word: Word) -> Word {
     match word.text {
         [b'|', inner @ .., b'|'] if is_simple_symbol(inner) && reserved(inner).is_none() => Word::new(inner),
         _ => word,

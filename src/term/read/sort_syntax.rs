@@ -1,7 +1,7 @@
 //! Sorts.
 
 use super::Reader;
-use super::names::{Binding, Class, Meaning};
+use super::names::{Binding, Class, Meaning, unquoted};
 use super::terms::too_deep;
 use crate::graph::Id;
 use crate::limits;
@@ -56,7 +56,7 @@ impl Reader<'_> {
     }
 
     fn indexed_sort(&mut self, offset: usize) -> Parsed<Id> {
-        let name = self.lexer.next_word()?.text;
+        let name = unquoted(self.lexer.next_word()?).text;
         if name == b"BitVec" {
             let width = self.lexer.next_word()?.text;
             if !literal::is_numeral(width) {

@@ -124,7 +124,7 @@ impl Reader<'_> {
                 return Ok(Some(node));
             }
             Class::As => {
-                let node = self.qualified_identifier(offset)?;
+                let node = self.qualified_identifier(false, offset)?;
                 self.locate(offset);
                 return Ok(Some(node));
             }
@@ -163,7 +163,7 @@ impl Reader<'_> {
         let class = if self.lexer.peek() == Some(b'(') { Class::Symbol } else { self.atom()?.1.class };
         let function = match class {
             Class::Underscore => self.indexed_identifier(before.offset())?,
-            Class::As => self.qualified_identifier(before.offset())?,
+            Class::As => self.qualified_identifier(true, before.offset())?,
             _ => {
                 // Only higher-order scripts apply terms. Elsewhere this is the variable list of a
                 // binder that we do not know, and reading it as a term would be unsound.

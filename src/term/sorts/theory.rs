@@ -159,7 +159,7 @@ impl Sorts {
             has_unknown |= is_extension(pool, given) && fixed.is_some();
         }
         match self.sort_of_slot(pool, result) {
-            Some(sort) => Ok(Some(sort).filter(|_| !(has_unknown && result == Slot::Str))),
+            Some(sort) => Ok(Some(sort).filter(|_| !(has_unknown && matches!(result, Slot::Str | Slot::Re)))),
             // An operand of unknown sort might be a real.
             None => Ok(common.filter(|&sort| !(has_unknown && pool.is_builtin(sort, BuiltinSort::Int)))),
         }

@@ -1,0 +1,138 @@
+//! Names with several declarations, or with a declaration and a theory's or a solver's meaning.
+//!
+//! A wrong choice drops or renames what the script depends on, so a doubt refuses the script.
+
+use super::names::{Class, Meaning};
+use super::{Reader, Reading};
+use crate::graph::Id;
+use crate::syntax::{Fault, Parsed};
+use crate::term::ops::{self, Signature};
+use crate::term::sorts::unify;
+use crate::term::{AtomId, BuiltinSort, Kind, Pool};
+
+impl Reader<'_> {
+    /// What the name means without arguments.
+    pub(super) fn overloaded_constant(&mut self, atom: AtomId, meaning: Meaning, offset: usize) -> Parsed<Id> {
+        let all = self.functions_named(atom, meaning);
+        let constants: Vec<Id> = all.iter().copied().filter(|&symbol| self.pool.domain(symbol).len() == 0).collect();
+        match (&constants[..], &all[..]) {
+            ([], _) if matches!(ops::by_tag(meaning.tag).signature, Signature::Fixed([], _)) => {
+                Ok(self.builtin_constant(atom, meaning.tag))
+            }
+            (&[only], _) => Ok(self.use_overload(only)),
+            ([], &[only]) if self.declares_higher_order() => Ok(self.use_overload(only)),
+            _ => Err(self.ambiguous(atom, offset)),
+        }
+    }
+
+    /// What the name means in `(as name sort)`.
+    pub(super) fn qualified_overload(&mut self, atom: AtomId, sort: Id, is_applied: bool, offset: usize) -> Parsed<Id> {
+        let (pool, meaning) = (&*self.pool, self.meanings[atom.index()]);
+        let mut candidates = self.functions_named(atom, meaning);
+        candidates.retain(|&symbol| unify(pool, pool.child(symbol, 0), sort, &mut Vec::new()));
+        if pool.is_builtin(sort, BuiltinSort::Int) && candidates.iter().any(|&symbol| pool.child(symbol, 0) == sort) {
+            candidates.retain(|&symbol| !pool.is_builtin(pool.child(symbol, 0), BuiltinSort::Real));
+        }
+        let is_builtin = meaning.class == Class::Builtin;
+        let is_constant_array = pool.atoms.text(atom) == b"const" && pool.is_builtin(sort, BuiltinSort::Array);
+        match candidates[..] {
+            [only] if !(is_builtin && is_applied && (is_constant_array || pool.domain(only).len() == 0)) => {
+                Ok(self.use_overload(only))
+            }
+            [] if is_builtin && !pool.is_builtin(sort, BuiltinSort::Map) => {
+                Ok(self.builtin_constant(atom, meaning.tag))
+            }
+            _ => Err(self.ambiguous(atom, offset)),
+        }
+    }
+
+    /// Picks the function that fits the arguments from `base` on, or else the theory's operator.
+    pub(super) fn overloaded_application(&mut self, atom: AtomId, base: usize, offset: usize) -> Parsed<Id> {
+        let meaning = self.meanings[atom.index()];
+        let arguments: Vec<Option<Id>> =
+            (base..self.stack.len()).map(|place| self.sorts.of(self.pool, self.stack[place])).collect();
+        let all = self.functions_named(atom, meaning);
+        let possible: Vec<Id> = all.iter().copied().filter(|&symbol| self.may_take(symbol, &arguments)).collect();
+        let mut fitting = possible.clone();
+        fitting.retain(|&symbol| self.sorts.apply(self.pool, symbol, &arguments).is_ok());
+        let has_arity = |symbol: &Id| self.pool.domain(*symbol).len() == arguments.len();
+        if fitting.iter().any(has_arity) {
+            fitting.retain(has_arity);
+        }
+        // Where a fit needs an integer taken as a real, or rests on an unknown sort, another may be meant.
+        let is_certain = |symbol: &Id| {
+            has_arity(symbol)
+                && self.pool.domain(*symbol).zip(&arguments).all(|(wanted, &given)| {
+                    given.is_some_and(|given| {
+                        given == wanted
+                            || !self.pool.is_builtin(wanted, BuiltinSort::Real)
+                                && !self.pool.is_builtin(given, BuiltinSort::Other)
+                    })
+                })
+        };
+        let certain: Vec<Id> = fitting.iter().copied().filter(is_certain).collect();
+        let function = match (&certain[..], &fitting[..], &all[..]) {
+            (&[function], ..) => function,
+            ([], &[function], _) if meaning.tag == 0 => function,
+            // By the standard a name such as `head` is the user's alone, so the sort checker gets this use.
+            (_, [], &[only]) if self.reading == Reading::Located && meaning.tag == 0 => only,
+            _ if !possible.is_empty() => return Err(self.ambiguous(atom, offset)),
+            _ if meaning.class == Class::Builtin => return self.operator(meaning.tag, atom, base, offset),
+            _ => {
+                let name = self.name_of(atom);
+                return Err(Fault::new(offset, format!("no declaration of `{name}` takes these arguments")));
+            }
+        };
+        let function = self.use_overload(function);
+        self.stack.insert(base, function);
+        self.application(base, offset)
+    }
+
+    /// Whether some solver might apply `function` to such arguments.
+    fn may_take(&self, function: Id, arguments: &[Option<Id>]) -> bool {
+        let pool = &*self.pool;
+        let (arity, range) = (pool.domain(function).len(), pool.child(function, 0));
+        // One argument more may go to the function or array that it returns.
+        let is_applicable = pool.is_builtin(range, BuiltinSort::Map) || pool.is_builtin(range, BuiltinSort::Array);
+        let further = pool.children(range).first().copied().filter(|_| is_applicable);
+        let has_places = if arguments.len() < arity {
+            self.declares_higher_order()
+        } else {
+            arguments.len() == arity || is_applicable
+        };
+        let may_pass = |(wanted, given): (Id, &Option<Id>)| given.is_none_or(|given| may_convert(pool, given, wanted));
+        has_places && pool.domain(function).chain(further).zip(arguments).all(may_pass)
+    }
+
+    fn declares_higher_order(&self) -> bool {
+        self.logic.is_some_and(|(_, logic)| logic.is_some_and(|logic| logic.higher_order))
+    }
+
+    /// A definition without parameters is inlined here, as others are when their name is bound.
+    fn use_overload(&mut self, symbol: Id) -> Id {
+        if self.reading == Reading::Equisat
+            && self.pool.kind(symbol) == Kind::Defined
+            && !self.polymorphic.contains(&symbol)
+            && let &[term] = self.pool.children(self.pool.child(symbol, 1))
+        {
+            return term;
+        }
+        self.use_watched(symbol)
+    }
+}
+
+/// Whether a solver might take a term of sort `given` for one of sort `wanted`.
+fn may_convert(pool: &Pool, given: Id, wanted: Id) -> bool {
+    use BuiltinSort::{Array, Int, Map, Other, Real, RegLan, String};
+    let is_among = |sort, builtins: &[BuiltinSort]| builtins.iter().any(|&builtin| pool.is_builtin(sort, builtin));
+    let is_parameter = matches!(pool.kind(wanted), Kind::SortVariable | Kind::SortParameter);
+    // A solver's sort with arguments can be another name for these, as `(Set Int)` is in z3.
+    let may_be_alias = |sort, of| {
+        is_among(sort, &[Other])
+            && (pool.children(sort).is_empty() || is_among(of, &[Other, Array, Map, String, RegLan]))
+    };
+    if is_among(given, &[Other]) || is_among(wanted, &[Other]) {
+        return is_parameter || may_be_alias(given, wanted) || may_be_alias(wanted, given);
+    }
+    is_among(given, &[Int, Real]) && is_among(wanted, &[Int, Real]) || unify(pool, wanted, given, &mut Vec::new())
+}
