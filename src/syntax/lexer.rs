@@ -52,7 +52,7 @@ pub fn is_symbol_byte(byte: u8) -> bool {
 
 /// Bytes outside ASCII and a few more marks are not in the standard, but in real files.
 pub fn is_tolerated_symbol(text: &[u8]) -> bool {
-    static TABLE: [bool; 256] = symbol_bytes(b"',#:", true);
+    static TABLE: [bool; 256] = symbol_bytes(b"',", true);
     text.iter().fold(true, |all, &byte| all & TABLE[usize::from(byte)])
 }
 
@@ -109,6 +109,11 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn advance(&mut self, bytes: usize) {
         self.at += bytes;
+    }
+
+    /// Gives back the end of the last word.
+    pub fn retreat(&mut self, bytes: usize) {
+        self.at -= bytes;
     }
 
     /// Skips layout and comments, and returns the first byte of the next token.

@@ -321,6 +321,7 @@ const ALIASES: [(&str, &str); 7] = [
 const SOLVER_NAMES: &str = "seq. set. bag. rel. table. tuple. ff. sep. str. re. int. char. fp. real. nullable. \
     ^ rem exp sin cos tan csc sec cot asin acos atan arcsin arccos arctan sinh cosh tanh sqrt pi euler if equiv \
     bvredor bvredand bvite bvultbv bvsltbv ext_rotate_left ext_rotate_right mkbv default const eqrange \
+    bvumul_noovfl bvsmul_noovfl bvsmul_noudfl bvudiv_i bvsdiv_i bvurem_i bvsrem_i bvsmod_i to_ieee_bv \
     union intersection setminus complement subset insert head tail nil pto wand sep tuple";
 
 static OPERATORS: &[Operator] = TABLE;

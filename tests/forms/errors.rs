@@ -37,3 +37,29 @@ fn errors_name_line_column_and_cause() {
         assert!(error.starts_with(expected), "{script}: {error}");
     }
 }
+
+/// In each, some solver takes a name for the user's where another reading takes it for an operator or a sort.
+#[test]
+fn a_name_whose_meaning_is_in_doubt_refuses_the_script() {
+    let scripts = [
+        "(declare-sort U 0) (declare-fun seq.prefixof (U U) Bool) (assert (seq.prefixof (seq.unit 1) (seq.unit 2)))",
+        "(declare-fun union ((Seq Int) (Seq Int)) Bool) (declare-const s (Set Int)) (assert (= s (union s s)))",
+        r#"(declare-fun str.prefixof ((Seq Int) (Seq Int)) Bool) (assert (str.prefixof "a" "ab"))"#,
+        "(declare-fun true (Int) Bool) (assert (as true Bool))",
+        "(declare-fun div (Bool Bool) Int) (assert (= 3 ((as div Int) 7 2)))",
+        "(assert (! true :named div)) (assert (= 3 (div 7 2)))",
+        "(assert (let ((div 1)) (= 3 (div 7 2))))",
+        "(declare-fun head ((Array Int (Set Int))) Bool) (declare-const m (Array Int (Array Int Bool))) (assert (head m))",
+        "(declare-fun sqrt (Int) Int) (reset-assertions) (declare-fun sqrt (Bool) Int) (assert (= 1 (sqrt 0)))",
+        "(define-sort Int () Bool) (reset-assertions) (declare-const a Int)",
+        "(set-option :global-declarations true) (reset) (push) (define-sort Int () Bool) (pop) (declare-const a Int)",
+        "(assert (let ((x 1)) (set.member #b0 (set.comprehension ((x (_ BitVec 1))) true x))))",
+    ];
+    for script in scripts {
+        for method in crate::EXACT_METHODS {
+            let error = Normalizer::new(method).normalize(script.as_bytes()).expect_err(script).to_string();
+            let causes = ["cannot tell", "is used after", "no declaration of", "stands where a term should"];
+            assert!(causes.iter().any(|cause| error.contains(cause)), "{script}: {error}");
+        }
+    }
+}

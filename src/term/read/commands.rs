@@ -164,7 +164,7 @@ impl Reader<'_> {
                     "`:global-declarations` must be set before any declaration, assertion, query or `push`",
                 ));
             }
-            self.declarations_are_global = is_global;
+            (self.declarations_are_global, self.may_still_be_global) = (is_global, false);
         }
         Ok(Action::SetOption(self.command_node(b"set-option"), effect))
     }
@@ -228,7 +228,7 @@ impl Reader<'_> {
         })?;
         let mut left = count;
         while let Some((mark, run)) = self.levels.pop_if(|_| left > 0) {
-            self.forget(mark, true);
+            self.forget(mark, self.may_still_be_global);
             self.levels.extend((run > left).then(|| (mark, run - left)));
             left = left.saturating_sub(run);
         }
@@ -238,12 +238,14 @@ impl Reader<'_> {
     fn reset(&mut self, everything: bool) -> Action {
         self.levels.clear();
         self.depth = 0;
-        self.forget(0, everything);
+        // z3 keeps declarations through `reset-assertions`.
+        self.forget(0, !everything);
         if !everything {
             return Action::ResetAssertions(self.declarations_are_global);
         }
         std::mem::swap(&mut self.declared, &mut self.global);
-        self.forget(0, true);
+        self.forget(0, false);
+        self.may_still_be_global |= self.declarations_are_global;
         self.forget_numerals();
         (self.logic, self.declarations_are_global, self.status) = (None, false, None);
         self.header_end = None;

@@ -39,11 +39,9 @@ impl Reader<'_> {
     /// z3's tester `is-C`, or else a solver's extension, which is kept as it stands.
     fn undeclared(&mut self, atom: AtomId, meaning: Meaning, offset: usize) -> Parsed<Id> {
         let text = self.pool.atoms.text(atom).to_vec();
-        let constructor = text
-            .strip_prefix(b"is-")
-            .map(<[u8]>::to_vec)
-            .or_else(|| Some([b"|", text.strip_prefix(b"|is-")?].concat()));
-        if let Some(name) = constructor.filter(|name| !name.is_empty()) {
+        let bare = text.strip_prefix(b"is-").or_else(|| text.strip_prefix(b"|is-")?.strip_suffix(b"|"));
+        if let Some(name) = bare.filter(|name| !name.is_empty()) {
+            let name = [b"|", name, b"|"].concat();
             let (name, named) = self.meaning_of_text(&name);
             if named.binding != Binding::Free {
                 let constructor = self.constructor_among(name, named).ok_or_else(|| self.ambiguous(atom, offset))?;
@@ -97,6 +95,9 @@ impl Reader<'_> {
         self.lexer = ahead;
         if indices.is_empty() {
             return Err(Fault::new(offset, "an indexed identifier needs an index"));
+        }
+        if matches!(name, b"BitVec" | b"FloatingPoint") {
+            return Err(Fault::new(offset, "this sort stands where a term should"));
         }
         let written = [b"(_ ", name, b" ", &indices.join(&b' '), b")"].concat();
         let literal = match (name.strip_prefix(b"bv"), &indices[..]) {

@@ -54,6 +54,8 @@ pub fn read(text: &[u8], reading: Reading, pool: &mut Pool) -> Parsed<Script> {
         levels: Vec::new(),
         depth: 0,
         declarations_are_global: false,
+        may_still_be_global: false,
+        disputed: Default::default(),
         has_started: false,
         logic: None,
         open_binders: 0,
@@ -96,6 +98,10 @@ struct Reader<'a> {
     levels: Vec<(usize, u32)>,
     depth: u32,
     declarations_are_global: bool,
+    /// `:global-declarations` was on before a `reset`, and z3 and cvc5 leave it on.
+    may_still_be_global: bool,
+    /// The names of theories and solvers whose declarations were taken back, but not for every solver.
+    disputed: rustc_hash::FxHashSet<AtomId>,
     /// Since the last `reset`, a command has come that ends a solver's start mode.
     has_started: bool,
     logic: Option<(AtomId, Option<Logic>)>,

@@ -1,5 +1,6 @@
 //! What words mean: reserved words, literals, and the user's names with their scopes.
 
+use super::sort_syntax::is_standard_sort;
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
 use crate::syntax::{Fault, Parsed, Word, excerpt, is_simple_symbol, is_symbol_byte, is_tolerated_symbol, literal};
@@ -113,6 +114,13 @@ impl Reader<'_> {
 
     /// Gives a new word its meaning, and returns the atom that stands for it.
     fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<AtomId> {
+        // `#` and `:` start a token even without a space. That is too rare for the lexer to look for.
+        if !matches!(text[0], b'|' | b'"')
+            && let Some(inner) = text[1..].iter().position(|&byte| byte == b'#' || byte == b':')
+        {
+            self.lexer.retreat(text.len() - 1 - inner);
+            return self.atom_of_text(&text[..=inner], offset);
+        }
         let mut tag = 0;
         let class = match text[0] {
             b'0'..=b'9' | b'#' | b'"' => Class::Literal,
@@ -142,9 +150,12 @@ impl Reader<'_> {
         if !is_tolerated_symbol(text) {
             return Err(Fault::new(offset, format!("`{}` has a character that no symbol may have", excerpt(text))));
         }
-        let quoted = [b"|", text, b"|"].concat();
-        match self.meaning_of_text(&quoted) {
-            (atom, Meaning { class: Class::Unseen, .. }) => self.classify(atom, &quoted, offset),
+        self.atom_of_text(&[b"|", text, b"|"].concat(), offset)
+    }
+
+    fn atom_of_text(&mut self, text: &[u8], offset: usize) -> Parsed<AtomId> {
+        match self.meaning_of_text(text) {
+            (atom, Meaning { class: Class::Unseen, .. }) => self.classify(atom, text, offset),
             (atom, _) => Ok(atom),
         }
     }
@@ -280,22 +291,28 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Takes back the declarations from `mark` on. A name that a theory or a solver has too gets
-    /// that meaning back only if `is_undisputed`: z3 keeps declarations through `reset-assertions`.
-    pub(super) fn forget(&mut self, mark: usize, is_undisputed: bool) {
+    /// Takes back the declarations from `mark` on. If solvers may keep them, `is_disputed`, and a name
+    /// that a theory or a solver has too does not get that meaning back.
+    pub(super) fn forget(&mut self, mark: usize, is_disputed: bool) {
         for undo in self.declared.drain(mark..).rev() {
             match undo {
                 Undo::Term(atom, term, binding) => {
                     let meaning = &mut self.meanings[atom.index()];
+                    let is_builtin = meaning.class == Class::Builtin;
+                    self.disputed.extend((is_builtin && is_disputed).then_some(atom));
                     (meaning.term, meaning.binding) = match binding {
-                        Binding::Free if meaning.class == Class::Builtin && is_undisputed => (Id::NONE, Binding::Free),
+                        Binding::Free if is_builtin && !is_disputed => (Id::NONE, Binding::Free),
                         Binding::Free => (Id::NONE, Binding::Expired),
                         _ => (term, binding),
                     };
                 }
                 Undo::Sort(atom) => {
+                    let is_builtin = is_standard_sort(self.pool.atoms.text(atom));
+                    self.disputed.extend((is_builtin && is_disputed).then_some(atom));
+                    let returns = is_builtin && !self.disputed.contains(&atom);
                     let meaning = &mut self.meanings[atom.index()];
-                    (meaning.sort, meaning.sort_binding) = (Id::NONE, Binding::Expired);
+                    (meaning.sort, meaning.sort_binding) =
+                        (Id::NONE, if returns { Binding::Free } else { Binding::Expired });
                 }
             }
         }

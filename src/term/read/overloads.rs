@@ -16,7 +16,9 @@ impl Reader<'_> {
         let all = self.functions_named(atom, meaning);
         let constants: Vec<Id> = all.iter().copied().filter(|&symbol| self.pool.domain(symbol).len() == 0).collect();
         match (&constants[..], &all[..]) {
-            ([], _) if matches!(ops::by_tag(meaning.tag).signature, Signature::Fixed([], _)) => {
+            ([], _)
+                if matches!(ops::by_tag(meaning.tag).signature, Signature::Fixed([], _)) && self.is_builtin(atom) =>
+            {
                 Ok(self.builtin_constant(atom, meaning.tag))
             }
             (&[only], _) => Ok(self.use_overload(only)),
@@ -33,13 +35,15 @@ impl Reader<'_> {
         if pool.is_builtin(sort, BuiltinSort::Int) && candidates.iter().any(|&symbol| pool.child(symbol, 0) == sort) {
             candidates.retain(|&symbol| !pool.is_builtin(pool.child(symbol, 0), BuiltinSort::Real));
         }
-        let is_builtin = meaning.class == Class::Builtin;
-        let is_constant_array = pool.atoms.text(atom) == b"const" && pool.is_builtin(sort, BuiltinSort::Array);
+        // The arguments are not read yet. Only a sort of the user's rules a solver's operator out.
+        let is_sure = |function: Id| match (is_applied, pool.domain(function).len()) {
+            (false, 0) => true,
+            (true, 1..) => meaning.tag == 0 && pool.kind(pool.sort_head(sort)).is_symbol(),
+            _ => false,
+        };
         match candidates[..] {
-            [only] if !(is_builtin && is_applied && (is_constant_array || pool.domain(only).len() == 0)) => {
-                Ok(self.use_overload(only))
-            }
-            [] if is_builtin && !pool.is_builtin(sort, BuiltinSort::Map) => {
+            [only] if meaning.class != Class::Builtin || is_sure(only) => Ok(self.use_overload(only)),
+            [] if self.is_builtin(atom) && !pool.is_builtin(sort, BuiltinSort::Map) => {
                 Ok(self.builtin_constant(atom, meaning.tag))
             }
             _ => Err(self.ambiguous(atom, offset)),
@@ -59,25 +63,30 @@ impl Reader<'_> {
         if fitting.iter().any(has_arity) {
             fitting.retain(has_arity);
         }
-        // Where a fit needs an integer taken as a real, or rests on an unknown sort, another may be meant.
+        // A fit may rest on a sort that is unknown or a solver's, or take an integer for a real.
+        let pool = &*self.pool;
+        let is_known = |symbol: Id| {
+            let is_solvers = |sort| pool.is_builtin(sort, BuiltinSort::Other);
+            let is_known = |(wanted, &given): (Id, &Id)| {
+                given == wanted || is_parameter(pool, wanted) || !is_solvers(given) && !is_solvers(wanted)
+            };
+            !arguments.contains(&None) && pool.domain(symbol).zip(arguments.iter().flatten()).all(is_known)
+        };
         let is_certain = |symbol: &Id| {
-            has_arity(symbol)
-                && self.pool.domain(*symbol).zip(&arguments).all(|(wanted, &given)| {
-                    given.is_some_and(|given| {
-                        given == wanted
-                            || !self.pool.is_builtin(wanted, BuiltinSort::Real)
-                                && !self.pool.is_builtin(given, BuiltinSort::Other)
-                    })
-                })
+            let converts =
+                |(wanted, &given): (Id, _)| given != Some(wanted) && pool.is_builtin(wanted, BuiltinSort::Real);
+            has_arity(symbol) && is_known(*symbol) && !pool.domain(*symbol).zip(&arguments).any(converts)
         };
         let certain: Vec<Id> = fitting.iter().copied().filter(is_certain).collect();
         let function = match (&certain[..], &fitting[..], &all[..]) {
             (&[function], ..) => function,
-            ([], &[function], _) if meaning.tag == 0 => function,
+            ([], &[function], _) if meaning.class != Class::Builtin || meaning.tag == 0 && is_known(function) => {
+                function
+            }
             // By the standard a name such as `head` is the user's alone, so the sort checker gets this use.
-            (_, [], &[only]) if self.reading == Reading::Located && meaning.tag == 0 => only,
+            (.., &[only]) if self.reading == Reading::Located && meaning.tag == 0 => only,
             _ if !possible.is_empty() => return Err(self.ambiguous(atom, offset)),
-            _ if meaning.class == Class::Builtin => return self.operator(meaning.tag, atom, base, offset),
+            _ if self.is_builtin(atom) => return self.operator(meaning.tag, atom, base, offset),
             _ => {
                 let name = self.name_of(atom);
                 return Err(Fault::new(offset, format!("no declaration of `{name}` takes these arguments")));
@@ -93,7 +102,9 @@ impl Reader<'_> {
         let pool = &*self.pool;
         let (arity, range) = (pool.domain(function).len(), pool.child(function, 0));
         // One argument more may go to the function or array that it returns.
-        let is_applicable = pool.is_builtin(range, BuiltinSort::Map) || pool.is_builtin(range, BuiltinSort::Array);
+        let is_applicable = [BuiltinSort::Map, BuiltinSort::Array, BuiltinSort::Other]
+            .iter()
+            .any(|&builtin| pool.is_builtin(range, builtin));
         let further = pool.children(range).first().copied().filter(|_| is_applicable);
         let has_places = if arguments.len() < arity {
             self.declares_higher_order()
@@ -104,8 +115,20 @@ impl Reader<'_> {
         has_places && pool.domain(function).chain(further).zip(arguments).all(may_pass)
     }
 
+    /// Refuses to apply a variable or label with an operator's name, unless it is a function: solvers take the operator.
+    pub(super) fn check_hiding_function(&mut self, atom: AtomId, term: Id, offset: usize) -> Parsed<()> {
+        let sort = self.sorts.of(self.pool, term);
+        let is_function = sort.is_some_and(|sort| self.pool.is_builtin(sort, BuiltinSort::Map));
+        if is_function && self.meanings[atom.index()].tag == 0 { Ok(()) } else { Err(self.ambiguous(atom, offset)) }
+    }
+
+    /// Whether the name is a theory's or a solver's wherever no declaration in scope fits.
+    fn is_builtin(&self, atom: AtomId) -> bool {
+        self.meanings[atom.index()].class == Class::Builtin && !self.disputed.contains(&atom)
+    }
+
     fn declares_higher_order(&self) -> bool {
-        self.logic.is_some_and(|(_, logic)| logic.is_some_and(|logic| logic.higher_order))
+        self.logic.is_some_and(|(name, _)| self.pool.atoms.text(name).starts_with(b"HO_"))
     }
 
     /// A definition without parameters is inlined here, as others are when their name is bound.
@@ -125,14 +148,22 @@ impl Reader<'_> {
 fn may_convert(pool: &Pool, given: Id, wanted: Id) -> bool {
     use BuiltinSort::{Array, Int, Map, Other, Real, RegLan, String};
     let is_among = |sort, builtins: &[BuiltinSort]| builtins.iter().any(|&builtin| pool.is_builtin(sort, builtin));
-    let is_parameter = matches!(pool.kind(wanted), Kind::SortVariable | Kind::SortParameter);
     // A solver's sort with arguments can be another name for these, as `(Set Int)` is in z3.
     let may_be_alias = |sort, of| {
         is_among(sort, &[Other])
             && (pool.children(sort).is_empty() || is_among(of, &[Other, Array, Map, String, RegLan]))
     };
     if is_among(given, &[Other]) || is_among(wanted, &[Other]) {
-        return is_parameter || may_be_alias(given, wanted) || may_be_alias(wanted, given);
+        return is_parameter(pool, wanted) || may_be_alias(given, wanted) || may_be_alias(wanted, given);
     }
-    is_among(given, &[Int, Real]) && is_among(wanted, &[Int, Real]) || unify(pool, wanted, given, &mut Vec::new())
+    let are_both = |builtins| is_among(given, builtins) && is_among(wanted, builtins);
+    // Arguments of sorts can hide such other names, so they are not compared.
+    are_both(&[Int, Real])
+        || are_both(&[Array, Map])
+        || pool.sort_head(given) == pool.sort_head(wanted)
+        || is_parameter(pool, wanted)
+}
+
+fn is_parameter(pool: &Pool, sort: Id) -> bool {
+    matches!(pool.kind(sort), Kind::SortVariable | Kind::SortParameter)
 }

@@ -95,7 +95,7 @@ impl Reader<'_> {
         }
         match meaning.sort_binding {
             Binding::Bound => self.users_sort(name, meaning.sort, arguments, offset),
-            Binding::Expired if !is_standard_sort(self.pool.atoms.text(name)) => Err(self.expired(name, offset)),
+            Binding::Expired => Err(self.expired(name, offset)),
             _ => {
                 let sort = self.builtin_sort(name, &arguments);
                 if count == 0 {
@@ -183,6 +183,6 @@ fn float_format(name: &[u8]) -> Option<(u32, u32)> {
     }
 }
 
-fn is_standard_sort(name: &[u8]) -> bool {
+pub(super) fn is_standard_sort(name: &[u8]) -> bool {
     float_format(name).is_some() || BuiltinSort::NAMED.iter().any(|sort| sort.1.as_bytes() == name)
 }

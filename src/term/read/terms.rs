@@ -102,7 +102,7 @@ impl Reader<'_> {
         let meaning = &self.meanings[atom.index()];
         match meaning.binding {
             Binding::Free if meaning.tag != 0 => self.push_frame(Awaiting::Operands, meaning.tag, atom.0, offset)?,
-            Binding::Bound => self.open_application(meaning.term, offset)?,
+            Binding::Bound if meaning.class != Class::Builtin => self.open_application(meaning.term, offset)?,
             _ => return self.open_special(atom, *meaning, offset),
         }
         Ok(None)
@@ -142,6 +142,9 @@ impl Reader<'_> {
             }
             _ => {
                 let function = self.resolve_constant(atom, meaning, offset + 1)?;
+                if meaning.class == Class::Builtin && meaning.binding != Binding::Free {
+                    self.check_hiding_function(atom, function, offset)?;
+                }
                 self.open_resolved(function, offset)?;
             }
         }
