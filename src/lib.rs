@@ -18,9 +18,14 @@
 //!
 //! [`Index`] stores the forms of a whole collection in SQLite, and finds the twins of a script in it.
 
+mod api;
+mod checker;
 #[doc(hidden)]
 pub mod cli;
+mod contain;
 mod curate;
+mod decide;
+mod evidence;
 mod graph;
 mod index;
 mod limits;

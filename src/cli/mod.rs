@@ -18,8 +18,11 @@ mod options;
 mod output;
 mod report;
 mod scramble;
+mod select;
 mod show;
 mod similar;
+mod solve;
+mod split;
 mod stability;
 mod stats;
 mod status;
@@ -68,6 +71,9 @@ enum Command {
     Scramble(scramble::Args),
     Audit(audit::Args),
     Stability(stability::Args),
+    Solve(solve::Args),
+    Select(select::Args),
+    Split(split::Args),
     Merge(maintain::MergeArgs),
     Roots(maintain::RootsArgs),
     Verify(maintain::VerifyArgs),
@@ -97,6 +103,9 @@ impl Command {
             Command::Scramble(args) => scramble::run(args, context),
             Command::Audit(args) => audit::run(args, context),
             Command::Stability(args) => stability::run(args, context),
+            Command::Solve(args) => solve::run(args, context),
+            Command::Select(args) => select::run(args, context),
+            Command::Split(args) => split::run(args, context),
             Command::Merge(args) => maintain::merge(args, context),
             Command::Roots(args) => maintain::roots(args, context),
             Command::Verify(args) => maintain::verify(args, context),

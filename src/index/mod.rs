@@ -2,7 +2,9 @@
 
 mod build;
 mod class;
+pub mod derived;
 mod error;
+pub mod evidence;
 mod filter;
 mod form;
 mod imports;

@@ -21,7 +21,13 @@ use crate::normal::{FORM_VERSION, Method};
 const APPLICATION_ID: i64 = 0x534d_5458;
 
 /// The script at position N takes the schema from version N to N + 1. A released one never changes.
-const MIGRATIONS: &[&str] = &[include_str!("../../schema/001-index.sql"), include_str!("../../schema/002-imports.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../schema/001-index.sql"),
+    include_str!("../../schema/002-imports.sql"),
+    include_str!("../../schema/003-evidence.sql"),
+    include_str!("../../schema/004-travel.sql"),
+    include_str!("../../schema/005-derived.sql"),
+];
 
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
 

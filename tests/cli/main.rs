@@ -3,6 +3,9 @@
 mod archives;
 mod browser;
 mod build;
+mod checker;
+mod contained;
+mod decisions;
 mod experiments;
 mod explain;
 mod faults;
@@ -15,4 +18,6 @@ mod sandbox;
 mod scramble;
 mod shards;
 mod similar;
+mod statuses;
 mod theories;
+mod travel;

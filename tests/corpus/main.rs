@@ -1,9 +1,14 @@
 //! Tests on real benchmarks and with real tools. `SMTIDX_CORPUS` names the corpus, a folder with
 //! `non-incremental`, `incremental`, `mariposa`, `suites` and `scrambled`.
 
+mod checker;
+mod contained;
 mod curation;
+mod decisions;
+mod dialects;
 mod forms;
 mod index;
+mod statuses;
 mod study;
 mod symmetry;
 mod theories;

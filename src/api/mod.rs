@@ -1,0 +1,1 @@
+//! The jobs that the Rust and Python libraries offer.

@@ -1,0 +1,1 @@
+//! The second opinion: it checks claims about scripts with a front end of its own.

@@ -1,0 +1,1 @@
+//! Reading published results, running solvers, and the rule that settles a status.

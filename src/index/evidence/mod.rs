@@ -1,0 +1,1 @@
+//! What solvers and other sources say about the indexed files.
