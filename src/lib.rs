@@ -18,8 +18,12 @@
 //!
 //! [`Index`] stores the forms of a whole collection in SQLite, and finds the twins of a script in it.
 
+// Some jobs have no caller but the command line. The default build still reports what has none at all.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod checker;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod contain;
@@ -30,6 +34,7 @@ mod graph;
 mod index;
 mod limits;
 mod normal;
+#[cfg(feature = "cli")]
 mod report;
 mod source;
 mod study;
