@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::normal::{DEFAULT_BUDGET, Method, Normalizer};
-use crate::source::{Loading, Selection};
+use crate::source::{Loading, Progress, Selection};
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Budget {
@@ -65,7 +65,7 @@ impl Sources {
         Ok(Loading {
             selection: Selection::new(&self.include, &self.exclude)?,
             memory: self.memory.unwrap_or(defaults.memory),
-            progress: context.progress(),
+            progress: Progress::shown_by(context.progress()),
             ..defaults
         })
     }

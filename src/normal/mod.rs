@@ -28,7 +28,7 @@ pub const DEFAULT_BUDGET: u64 = 500_000_000;
 const LARGE_SCRIPT: usize = 16 << 20;
 
 /// A kind of normal form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {

@@ -8,13 +8,13 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use indicatif::ProgressBar;
 use zip::CompressionMethod;
 use zip::result::ZipError;
 
 use super::compression::Compression;
 use super::encoding::{LFS_ADVICE, LFS_POINTER};
 use super::memory::read_bounded;
+use super::progress::Progress;
 use super::select::{is_archive, is_zip};
 use crate::limits::{ARCHIVE_NESTING, MEMBER_NAME_BYTES, SKIPPED_MEMBER_BYTES, TAR_HEADER_BYTES};
 
@@ -32,7 +32,7 @@ type Receiver<'r> = &'r mut dyn FnMut(PathBuf, Member) -> io::Result<()>;
 /// Hands each member that `wants` takes to `receive`. Links are delivered last, with their targets' bytes.
 pub fn read_members(
     path: &Path,
-    progress: &ProgressBar,
+    progress: &Progress,
     wants: impl Fn(&Path) -> bool,
     mut receive: impl FnMut(PathBuf, Content) -> io::Result<()>,
 ) -> io::Result<()> {
@@ -61,7 +61,7 @@ pub fn read_members(
         waiting.entry(target.unwrap_or(name)).or_default().push(name);
     }
     if !waiting.is_empty() {
-        scan(path, &ProgressBar::hidden(), &mut |target, member| {
+        scan(path, &Progress::default(), &mut |target, member| {
             let Member::File(content) = member else { return Ok(()) };
             let Some(names) = waiting.remove(&target) else { return Ok(()) };
             let bytes = content.and_then(|(size, reader)| read_bounded(reader, size));
@@ -75,7 +75,7 @@ pub fn read_members(
     waiting.into_values().flatten().try_for_each(|name| receive(name.clone(), Err(dangling())))
 }
 
-fn scan(path: &Path, progress: &ProgressBar, receive: Receiver) -> io::Result<()> {
+fn scan(path: &Path, progress: &Progress, receive: Receiver) -> io::Result<()> {
     let mut input = BufReader::with_capacity(1 << 16, Counted { file: File::open(path)?, progress });
     match input.fill_buf()? {
         [] => Err(io::Error::other("the archive is empty")),
@@ -198,7 +198,7 @@ impl<R: Read> Read for Guarded<'_, R> {
 
 struct Counted<'a> {
     file: File,
-    progress: &'a ProgressBar,
+    progress: &'a Progress,
 }
 
 impl Read for Counted<'_> {

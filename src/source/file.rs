@@ -4,13 +4,12 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use indicatif::ProgressBar;
-
 use super::archive::read_members;
 use super::compression::unpack;
 use super::encoding::decode;
 use super::error::{FileError, describe};
 use super::memory::read_bounded;
+use super::progress::Progress;
 use super::select::is_archive;
 use crate::syntax::ScriptError;
 
@@ -74,7 +73,7 @@ fn read_member(path: &Path) -> io::Result<Vec<u8>> {
     let mut found = None;
     let scanned = read_members(
         archive,
-        &ProgressBar::hidden(),
+        &Progress::default(),
         |name| archive.join(name) == path,
         |_, content| {
             found = Some(content.and_then(|(size, reader)| read_bounded(reader, size)));

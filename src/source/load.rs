@@ -11,13 +11,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use indicatif::ProgressBar;
-
 use super::archive::{Content, read_members};
 use super::compression::unpack;
 use super::error::describe;
 use super::file::read_raw;
 use super::memory::{check_size, default_memory, read_bounded, working_memory};
+use super::progress::Progress;
 use super::select::{Selection, is_archive};
 use super::walk::{Entry, Kind};
 use crate::syntax::ScriptError;
@@ -34,7 +33,7 @@ pub struct Loading {
     pub selection: Selection,
     /// Bounds the working memory of the scripts in flight. One that needs more runs alone.
     pub memory: u64,
-    pub progress: ProgressBar,
+    pub progress: Progress,
     /// Once it is set, no further script is started.
     pub stop: Arc<AtomicBool>,
 }
@@ -44,7 +43,7 @@ impl Default for Loading {
         Loading {
             selection: Selection::default(),
             memory: default_memory(),
-            progress: ProgressBar::hidden(),
+            progress: Progress::default(),
             stop: Arc::default(),
         }
     }
@@ -158,7 +157,7 @@ impl<'a> Pool<'a> {
     fn check_archive(&self, entry: &Entry) -> io::Result<()> {
         read_members(
             &entry.path,
-            &ProgressBar::hidden(),
+            &Progress::default(),
             |_| true,
             |_, content| match content {
                 Ok((size, reader)) if check_size(size).is_ok() => io::copy(reader, &mut io::sink()).and(self.go_on()),

@@ -5,7 +5,6 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use indicatif::HumanBytes;
 use rustix::process::{Resource, getrlimit};
 
 use crate::limits::FILE_BYTES;
@@ -38,12 +37,12 @@ pub fn check_size(size: u64) -> io::Result<()> {
     // Just above the most that large scripts were measured to take.
     const MEMORY_PER_BYTE: u64 = 7;
     if size > FILE_BYTES {
-        let message = format!("the script is larger than the limit of {}", HumanBytes(FILE_BYTES));
+        let message = format!("the script is larger than the limit of {} GiB", FILE_BYTES >> 30);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     match *ADDRESS_SPACE {
         Some(space) if size > space / MEMORY_PER_BYTE => {
-            let message = format!("the script is too large for the memory limit of {} (ulimit -v)", HumanBytes(space));
+            let message = format!("the script is too large for the memory limit of {} MiB (ulimit -v)", space >> 20);
             Err(io::Error::new(io::ErrorKind::OutOfMemory, message))
         }
         _ => Ok(()),

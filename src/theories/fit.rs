@@ -6,7 +6,7 @@ use super::usage::Usage;
 use crate::term::Logic;
 
 /// How the declared logic compares with what the script uses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Fit {
     /// It is the narrowest that fits

@@ -12,7 +12,7 @@ use crate::term::ops::{self, Signature};
 use crate::term::{Action, BuiltinSort, Kind, Logic, Pool, Script, Sorts};
 
 /// A theory beyond the Boolean core.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Theory {
     Arrays,

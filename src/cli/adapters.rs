@@ -1,0 +1,67 @@
+//! What clap and indicatif need to know of the library's types, which know nothing of them.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+use indicatif::ProgressBar;
+
+use crate::normal::Method;
+use crate::source::Meter;
+use crate::theories::{Fit, Theory};
+
+/// Makes an enum the value of a flag: each variant with its name, and perhaps its help.
+macro_rules! flag_values {
+    ($type:ident { $($variant:ident = $name:literal $(: $help:literal)?,)* }) => {
+        impl ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [$type] {
+                &[$($type::$variant),*]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self {
+                    $($type::$variant => PossibleValue::new($name)$(.help($help))?,)*
+                })
+            }
+        }
+    };
+}
+
+flag_values!(Method {
+    Equisat = "equisat": "Exact, and without anything that has no bearing on satisfiability",
+    Canonical = "canonical": "Exact, and ready for a solver: logic, options, triggers and labels stay",
+    Pattern = "pattern": "The heuristic of Amrollahi et al., which sorts assertions by their patterns",
+    Weber = "weber": "Weber's heuristic, which sorts wherever the 2011 scrambler shuffles",
+});
+
+flag_values!(Fit {
+    Exact = "exact": "It is the narrowest that fits",
+    Wider = "wider": "A narrower one fits too",
+    TooNarrow = "too-narrow": "The script uses something that it lacks",
+    Undeclared = "undeclared": "The script sets no logic",
+    Unknown = "unknown": "The standard does not say: a solver's own logic or symbols, or several logics",
+});
+
+flag_values!(Theory {
+    Arrays = "arrays",
+    Uninterpreted = "uninterpreted",
+    BitVectors = "bit-vectors",
+    FloatingPoint = "floating-point",
+    Datatypes = "datatypes",
+    Strings = "strings",
+    Integers = "integers",
+    Reals = "reals",
+    HigherOrder = "higher-order",
+});
+
+impl Meter for ProgressBar {
+    fn start(&self, total_bytes: u64) {
+        self.set_length(total_bytes);
+    }
+
+    fn advance(&self, bytes: u64) {
+        self.inc(bytes);
+    }
+
+    fn finish(&self) {
+        self.finish_and_clear();
+    }
+}
