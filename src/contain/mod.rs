@@ -1,1 +1,56 @@
-//! Containment of one query in another, and the statuses that follow from it.
+//! Containment: a query lies in another if a one-to-one renaming turns each of its conjuncts into
+//! one of the other's. Then `unsat` flows outwards and `sat` inwards.
+//!
+//! Hashes only rule pairs out; a match compares every node. No query is ever copied out of its
+//! script: the inner script's stack is matched level by level, and the outer script's queries are
+//! a window that each matched conjunct narrows.
+
+#![allow(dead_code, unused_imports)]
+
+mod admission;
+mod candidates;
+mod infer;
+mod library;
+mod links;
+mod matcher;
+mod pair;
+mod pairwise;
+mod search;
+mod stacks;
+mod subject;
+mod survey;
+mod sweep;
+mod window;
+
+pub use infer::{Conflict, Findings, Query, Step, infer};
+pub use pairwise::{Absent, Containment, confirm, find};
+
+use crate::normal::DEFAULT_BUDGET;
+
+/// Work that may still be done, counted in visits of a node or an edge.
+#[derive(Clone, Copy, Debug)]
+struct Steps(u64);
+
+impl Steps {
+    /// `steps` under the default `--budget`, and in proportion under any other.
+    fn scaled(steps: u64, budget: u64) -> Steps {
+        Steps(u64::try_from(u128::from(steps) * u128::from(budget) / u128::from(DEFAULT_BUDGET)).unwrap_or(u64::MAX))
+    }
+
+    fn spend(&mut self, steps: usize) {
+        self.0 = self.0.saturating_sub(steps as u64);
+    }
+
+    fn are_spent(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Lets `work` spend at most `limit` of these steps.
+    fn lend<T>(&mut self, limit: Steps, work: impl FnOnce(&mut Steps) -> T) -> T {
+        let lent = self.0.min(limit.0);
+        let mut left = Steps(lent);
+        let result = work(&mut left);
+        self.0 -= lent - left.0;
+        result
+    }
+}

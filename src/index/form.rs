@@ -97,7 +97,7 @@ impl Index {
         self.find_form(&form.hash().to_string(), |stored| Ok(stored.text().is_ok_and(|text| text == form.text)))
     }
 
-    pub(super) fn packed_form(&self, id: FormId) -> Result<PackedForm> {
+    pub(crate) fn packed_form(&self, id: FormId) -> Result<PackedForm> {
         let sql = "SELECT hash, size, zstd, sketch FROM forms LEFT JOIN sketches ON form = id WHERE id = ?";
         let mut statement = self.connection.prepare_cached(sql)?;
         Ok(statement.query_row([id], PackedForm::from_row)?)

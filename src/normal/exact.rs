@@ -17,15 +17,7 @@ pub struct Arranged {
 
 /// Orders the free children of every node canonically, in the pool.
 pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
-    let (mut scopes, mut merged_variables) = (Scopes::default(), Vec::new());
-    if script.has_binders {
-        let is_kept =
-            |action: &Action| keep == Keep::Everything || !matches!(action, Action::Declare(_) | Action::Print(_));
-        let kept = script.commands.iter().map(|command| command.action).filter(is_kept);
-        let live = pool.reachable(kept.filter_map(Action::node));
-        scopes = Scopes::of(pool, &live);
-        merged_variables = merge_binders(pool, script, &live, &scopes, budget);
-    }
+    let (scopes, merged_variables) = merge_equal_binders(pool, script, keep, budget);
     let outline = Outline::of(pool, script, keep);
     let live = pool.reachable([outline.root]);
     let symbols = live.iter().copied().filter(|&node| pool.kind(node).is_symbol()).collect();
@@ -37,6 +29,25 @@ pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Bu
         move_constants_right(pool, &live);
     }
     Arranged { outline, live, scopes, merged_variables }
+}
+
+/// Makes equal terms one node even where they bind variables. Returns the scopes and the merged variables.
+pub fn merge_equal_binders(
+    pool: &mut Pool,
+    script: &mut Script,
+    keep: Keep,
+    budget: &mut Budget,
+) -> (Scopes, Vec<(Id, Id)>) {
+    if !script.has_binders {
+        return Default::default();
+    }
+    let is_kept =
+        |action: &Action| keep == Keep::Everything || !matches!(action, Action::Declare(_) | Action::Print(_));
+    let kept = script.commands.iter().map(|command| command.action).filter(is_kept);
+    let live = pool.reachable(kept.filter_map(Action::node));
+    let scopes = Scopes::of(pool, &live);
+    let merged_variables = merge_binders(pool, script, &live, &scopes, budget);
+    (scopes, merged_variables)
 }
 
 /// What a node is, apart from its children and its name.

@@ -1,0 +1,162 @@
+//! Finds the containments between two sets of an index's queries, under budgets that keep the time linear.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::Steps;
+use super::candidates::{Candidates, Summary};
+use super::infer::Query;
+use super::library::Library;
+use super::subject::Queries;
+use super::sweep::{Goal, sweep};
+use crate::index::{FormId, Index, IndexError};
+use crate::normal::DEFAULT_BUDGET;
+use crate::term::Pool;
+
+/// Inner forms that are searched side by side. Those of later batches skip the outer queries found so far.
+const BATCH: usize = 64;
+
+/// Steps that any search gets, and more for each node and edge.
+const SEARCH_STEPS: (u64, u64) = (500_000, 16);
+
+/// Steps that any form may spend on pairs that give nothing, and more for each node and edge.
+#[derive(Clone, Copy)]
+pub struct Patience(pub u64, pub u64);
+
+/// For each form, some of its queries, ascending.
+pub type Selection = BTreeMap<FormId, Vec<u32>>;
+
+pub struct Survey<'a> {
+    library: Library<'a>,
+    /// The admitted forms, ascending.
+    forms: Vec<FormId>,
+    candidates: Candidates,
+    budget: u64,
+    /// Forms with a query that are not admitted.
+    pub refused: usize,
+    /// The inner queries for which some search was given up.
+    pub exhausted: BTreeSet<Query>,
+}
+
+#[derive(Default)]
+struct Found {
+    pairs: Vec<(Query, Query)>,
+    exhausted: BTreeSet<u32>,
+}
+
+impl<'a> Survey<'a> {
+    /// `forms` is ascending, and has the number of queries that each is said to have.
+    pub fn new(index: &'a mut Index, forms: &[(FormId, usize)], budget: u64) -> Result<Survey<'a>, IndexError> {
+        let library = Library::new(index);
+        let summarize = |pool: &mut Pool, &(form, count): &(FormId, usize)| {
+            let queries = Queries::read(&library.text(form)?, pool, DEFAULT_BUDGET).ok();
+            Ok(queries
+                .filter(|queries| queries.stacks.tops.len() == count)
+                .map(|queries| (form, Summary::of(&queries))))
+        };
+        let summaries: Vec<_> =
+            forms.par_iter().map_init(Pool::default, summarize).collect::<Result<_, IndexError>>()?;
+        let (admitted, summaries): (Vec<_>, Vec<_>) = summaries.into_iter().flatten().unzip();
+        let (refused, candidates) = (forms.len() - admitted.len(), Candidates::new(summaries));
+        Ok(Survey { library, forms: admitted, candidates, budget, refused, exhausted: BTreeSet::new() })
+    }
+
+    /// Pairs of an inner and an outer query that it lies in; at most one for each query on the goal's side.
+    pub fn find(
+        &mut self,
+        inner: &Selection,
+        outer: &Selection,
+        goal: Goal,
+        patience: Patience,
+    ) -> Result<Vec<(Query, Query)>, IndexError> {
+        let mut outer: Vec<BTreeSet<u32>> =
+            self.forms.iter().map(|form| outer.get(form).into_iter().flatten().copied().collect()).collect();
+        let inner = inner.iter().filter_map(|(form, queries)| Some((self.forms.binary_search(form).ok()?, queries)));
+        let mut pairs = Vec::new();
+        for batch in inner.collect::<Vec<_>>().chunks(BATCH) {
+            let found = batch
+                .par_iter()
+                .with_max_len(1)
+                .map(|&(form, queries)| self.find_from(form, queries, &outer, goal, patience));
+            for (&(form, _), found) in batch.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
+                self.exhausted.extend(found.exhausted.into_iter().map(|query| Query::new(self.forms[form], query)));
+                for (query, partner) in found.pairs {
+                    let place = self.forms.partition_point(|&form| form < partner.form);
+                    if goal == Goal::EachInner || outer[place].remove(&(partner.number as u32)) {
+                        pairs.push((query, partner));
+                    }
+                }
+            }
+        }
+        Ok(pairs)
+    }
+
+    /// The forms that may have a wanted query with one of `queries` in it, each with those; the form itself comes first.
+    fn outer_forms(
+        &self,
+        form: usize,
+        queries: &[u32],
+        wanted: &[BTreeSet<u32>],
+        found: &mut Found,
+    ) -> Vec<(usize, Vec<u32>)> {
+        const FILTER_STEPS: u64 = 200_000_000;
+        let mut steps = Steps::scaled(FILTER_STEPS, self.budget.max(DEFAULT_BUDGET));
+        let mut forms = BTreeMap::<(bool, usize), Vec<u32>>::new();
+        for group in self.candidates.groups(form, queries) {
+            if steps.are_spent() {
+                found.exhausted.extend(group.queries);
+                continue;
+            }
+            steps.spend(group.forms.len());
+            for other in group.forms.iter().map(|&other| other as usize).filter(|&other| !wanted[other].is_empty()) {
+                if self.candidates.admits(&group, other, &mut steps) {
+                    steps.spend(8 * group.queries.len());
+                    forms.entry((other != form, other)).or_default().extend(group.queries);
+                }
+            }
+        }
+        forms.into_iter().map(|((_, other), queries)| (other, queries)).collect()
+    }
+
+    fn find_from(
+        &self,
+        form: usize,
+        queries: &[u32],
+        wanted: &[BTreeSet<u32>],
+        goal: Goal,
+        patience: Patience,
+    ) -> Result<Found, IndexError> {
+        let mut found = Found::default();
+        let others = self.outer_forms(form, queries, wanted, &mut found);
+        if others.is_empty() {
+            return Ok(found);
+        }
+        let Some(inner) = self.library.subject(self.forms[form])? else { return Ok(found) };
+        let scaled = |(least, each): (u64, u64), size: u64| Steps::scaled(least + each * size, self.budget);
+        let mut left = scaled((patience.0, patience.1), inner.size());
+        let mut settled = BTreeSet::new();
+        for (other, mut queries) in others {
+            queries.retain(|query| !settled.contains(query));
+            queries.sort_unstable();
+            if queries.is_empty() || left.are_spent() && other != form {
+                found.exhausted.extend(queries);
+                continue;
+            }
+            let outer = if other == form { Some(inner.clone()) } else { self.library.subject(self.forms[other])? };
+            let Some(outer) = outer else { continue };
+            let (mut steps, limit) = (left, scaled(SEARCH_STEPS, inner.size()));
+            let swept = sweep([&inner, &outer], &queries, wanted[other].clone(), goal, &mut steps, limit);
+            if swept.pairs.is_empty() {
+                left = steps;
+            }
+            found.exhausted.extend(swept.exhausted);
+            for (query, partner) in swept.pairs {
+                settled.extend((goal == Goal::EachInner).then_some(query));
+                found.pairs.push((Query::new(self.forms[form], query), Query::new(self.forms[other], partner)));
+            }
+        }
+        found.exhausted.retain(|query| !settled.contains(query));
+        Ok(found)
+    }
+}
