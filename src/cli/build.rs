@@ -8,7 +8,7 @@ use super::{Context, Outcome};
 use crate::index::{BuildOptions, BuildSummary, Index, build};
 use crate::normal::Method;
 use crate::report::counted;
-use crate::source::{Loading, Shard, path_text};
+use crate::source::{Loading, Shard};
 
 /// Failures that the build names; `smtidx errors` has them all.
 const FAILURES_SHOWN: usize = 5;
@@ -92,13 +92,10 @@ fn warn(summary: &BuildSummary, paths: &[PathBuf], budget: Budget, context: &Con
     }
     let index = Index::open(&context.db)?;
     // After a move, every file would pass for a duplicate of its former self.
-    if let Some(root) = index.root_paths()?.iter().find(|root| summary.unread.is_empty() && !root.exists()) {
-        let root = path_text(root);
-        let word = shell_words::quote(&root);
-        context.warn(format_args!(
-            "{root} is missing, but still indexed; if it has moved, use `smtidx roots --remove {word}`"
-        ));
+    if summary.unread.is_empty() {
+        context.warn_of_missing_roots(&index)?;
     }
+    context.warn_if_suspect(&index, &context.db)?;
     if summary.failed > summary.unread.len() {
         index.failures_below(paths)?.iter().take(FAILURES_SHOWN).for_each(|failure| context.warn(failure));
         context.warn(format_args!("{} could not be indexed; see `smtidx errors`", counted(summary.failed, "file")));

@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Context as _;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::index::Index;
+use crate::index::{Index, IndexError};
 use crate::report::{Format, Table, fields, printable, write_json};
 use crate::source::path_text;
 
@@ -32,6 +34,8 @@ pub struct Context {
     /// Print no progress, notes or warnings
     #[arg(short, long, global = true)]
     pub quiet: bool,
+    #[arg(skip)]
+    has_opened: Arc<AtomicBool>,
 }
 
 impl Context {
@@ -46,19 +50,57 @@ impl Context {
         pool.build_global().with_context(|| format!("cannot start {} threads; lower --jobs", self.jobs()))
     }
 
-    /// Opens the index for queries.
+    /// Opens the index for queries, and warns of what makes its answers or its paths unreliable.
     pub fn index(&self) -> anyhow::Result<Index> {
-        let index = Index::open(&self.db)?;
-        if index.is_unfinished()? {
-            self.warn(format_args!(
-                "the last build of {} has not finished, so files may be missing",
-                path_text(&self.db)
-            ));
-        }
-        if let Some(shard) = index.shard()? {
-            self.warn(format_args!("{} holds only shard {shard}; see `smtidx merge`", path_text(&self.db)));
+        let index = self.open(&self.db)?;
+        // A command may open it twice.
+        if !self.has_opened.swap(true, Ordering::Relaxed) {
+            self.warn_of_missing_roots(&index)?;
         }
         Ok(index)
+    }
+
+    /// Opens an index whose files are not needed.
+    pub fn open(&self, db: &Path) -> Result<Index, IndexError> {
+        let (index, name) = (Index::open(db)?, path_text(db));
+        if self.has_opened.load(Ordering::Relaxed) {
+            return Ok(index);
+        }
+        if index.is_unfinished()? {
+            self.warn(format_args!("the last build of {name} has not finished, so files may be missing"));
+        }
+        if let Some(shard) = index.shard()? {
+            self.warn(format_args!("{name} holds only shard {shard}; see `smtidx merge`"));
+        }
+        self.warn_if_suspect(&index, db)?;
+        Ok(index)
+    }
+
+    pub fn warn_if_suspect(&self, index: &Index, db: &Path) -> Result<(), IndexError> {
+        if index.is_suspect()? {
+            self.warn(format_args!(
+                "the classes of {} are suspect until `smtidx build` has read all its files again: \
+                 an earlier release made them, and could take different problems for one",
+                path_text(db)
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn warn_of_missing_roots(&self, index: &Index) -> Result<(), IndexError> {
+        const NAMED: usize = 3;
+        let missing = if self.quiet { Vec::new() } else { index.missing_roots()? };
+        for root in missing.iter().take(NAMED).map(|root| path_text(root)) {
+            let word = shell_words::quote(&root);
+            self.warn(format_args!(
+                "{root} is missing, but still indexed; use `smtidx roots --move {word} NEW` if it has moved, \
+                 or `--remove` if it is gone"
+            ));
+        }
+        if missing.len() > NAMED {
+            self.warn(format_args!("{} roots are missing in all; see `smtidx roots`", missing.len()));
+        }
+        Ok(())
     }
 
     /// Writes to standard output, buffered.

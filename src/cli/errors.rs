@@ -1,14 +1,17 @@
 //! `smtidx errors`
 
+use std::io::{self, Write};
+
 use super::{Context, Outcome};
-use crate::index::Filter;
-use crate::report::{Table, printable};
+use crate::index::{Failure, Filter};
+use crate::report::{Paths, Table};
+use crate::source::path_text;
 
 /// List the files that could not be indexed, with the position and the cause
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  smtidx errors --family QF_LIA")]
 pub struct Args {
-    /// Only files whose path has these whole components; may be repeated
+    /// Only files below these folders; may be repeated
     #[arg(long = "family", value_name = "NAME")]
     families: Vec<String>,
 }
@@ -18,10 +21,18 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     context.emit_with(
         &failures,
         || Table::of(&["path", "line", "column", "message"], &failures),
-        |out| failures.iter().try_for_each(|failure| writeln!(out, "{}", printable(&failure.to_string()))),
+        |out| write(out, &failures),
     )?;
     if failures.is_empty() {
         context.remark("No file failed.");
     }
     Ok(Outcome::Done)
+}
+
+fn write(out: &mut dyn Write, failures: &[Failure]) -> io::Result<()> {
+    let paths = Paths::of(failures.iter().map(|failure| path_text(&failure.path)));
+    paths.write_folder(out)?;
+    failures.iter().try_for_each(|Failure { path, line, column, message }| {
+        paths.write_line(out, "", &format!("{}:{line}:{column}:", path_text(path)), &format!(" {message}"))
+    })
 }

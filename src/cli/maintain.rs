@@ -8,6 +8,7 @@ use super::options::Budget;
 use super::{Context, Outcome};
 use crate::index::{self, Index};
 use crate::report::{Table, counted, printable};
+use crate::source::path_text;
 
 /// Merge indexes, such as the shards of one library, into --db
 ///
@@ -26,21 +27,40 @@ pub struct MergeArgs {
 pub fn merge(args: MergeArgs, context: &Context) -> anyhow::Result<Outcome> {
     let summary = index::merge(&context.db, &args.sources, args.partial)?;
     summary.gaps.iter().for_each(|gap| context.warn(gap));
+    context.warn_if_suspect(&Index::open(&context.db)?, &context.db)?;
     context.emit_record(&summary)?;
     Ok(Outcome::Done)
 }
 
-/// List the folders, files and archives that the index was built from, or remove some
+/// List the folders, files and archives that the index was built from, or move or remove some
+///
+/// An index that is moved or copied together with its library follows it without --move.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  smtidx roots\n  smtidx roots --remove /mnt/old-release")]
+#[command(after_help = "Examples:
+  smtidx roots
+  smtidx roots --move /mnt/old-disk/library /data/library
+  smtidx roots --remove /mnt/old-release")]
 pub struct RootsArgs {
+    /// Tell the index that a root, a folder above it or a part of it is now at NEW; no file on disk is touched
+    #[arg(long = "move", value_names = ["OLD", "NEW"], num_args = 2, action = clap::ArgAction::Set)]
+    moved: Vec<PathBuf>,
     /// Drop these roots, or parts of roots, from the index; no file on disk is touched
-    #[arg(long, value_name = "PATH", num_args = 1..)]
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with = "moved")]
     remove: Vec<PathBuf>,
 }
 
 pub fn roots(args: RootsArgs, context: &Context) -> anyhow::Result<Outcome> {
-    if args.remove.is_empty() {
+    if let [old, new] = &args.moved[..] {
+        let moved = index::move_root(&context.db, old, new)?;
+        if moved == 0 {
+            context.warn(format_args!(
+                "the index has no file at {}; it has {} already",
+                path_text(old),
+                path_text(new)
+            ));
+        }
+        context.emit_record(&json!({"moved": moved}))?;
+    } else if args.remove.is_empty() {
         let roots = context.index()?.roots()?;
         context.emit(&roots, || Table::of(&["files", "present", "path"], &roots))?;
     } else {
@@ -83,6 +103,7 @@ pub fn upgrade(args: UpgradeArgs, context: &Context) -> anyhow::Result<Outcome> 
     if renewal.kept > 0 {
         context.warn(format_args!("{} could not be renewed; build their files again", counted(renewal.kept, "form")));
     }
+    context.warn_if_suspect(&Index::open(&context.db)?, &context.db)?;
     context.emit_record(&renewal)?;
     Ok(Outcome::Done)
 }

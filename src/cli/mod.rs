@@ -5,11 +5,13 @@ mod audit;
 mod build;
 mod check;
 mod context;
+mod diff;
 mod dups;
 mod errors;
 mod experiment;
 mod explain;
 mod hash;
+mod help;
 mod list;
 mod lookup;
 mod maintain;
@@ -29,9 +31,10 @@ mod stats;
 mod status;
 mod theories;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::index::IndexError;
 use crate::source::path_text;
@@ -68,6 +71,7 @@ enum Command {
     Similar(similar::Args),
     Explain(explain::Args),
     Check(check::Args),
+    Diff(diff::Args),
     Normalize(normalize::Args),
     Scramble(scramble::Args),
     Audit(audit::Args),
@@ -100,6 +104,7 @@ impl Command {
             Command::Similar(args) => similar::run(args, context),
             Command::Explain(args) => explain::run(args, context),
             Command::Check(args) => check::run(args, context),
+            Command::Diff(args) => diff::run(args, context),
             Command::Normalize(args) => normalize::run(args, context),
             Command::Scramble(args) => scramble::run(args, context),
             Command::Audit(args) => audit::run(args, context),
@@ -144,7 +149,14 @@ impl Outcome {
 
 /// Runs the `smtidx` program on the arguments of this process.
 pub fn main() -> ExitCode {
-    let Cli { command, context } = Cli::parse();
+    ExitCode::from(run(std::env::args_os()))
+}
+
+/// Runs the `smtidx` program on `arguments`, the first of which is its name, and returns the exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let mut definition = help::grouped(Cli::command());
+    let parsed = definition.try_get_matches_from_mut(arguments).and_then(|matches| Cli::from_arg_matches(&matches));
+    let Cli { command, context } = parsed.unwrap_or_else(|error| error.format(&mut definition).exit());
     let outcome = context.start_threads().and_then(|()| command.run(&context)).unwrap_or_else(|error| {
         match error.downcast_ref() {
             Some(IndexError::Storage(cause)) => context.error(format_args!("{}: {cause}", path_text(&context.db))),
@@ -152,7 +164,7 @@ pub fn main() -> ExitCode {
         }
         Outcome::Failed
     });
-    ExitCode::from(outcome as u8)
+    outcome as u8
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Groups of flags that several commands share.
 
 use super::Context;
+use crate::index::Filter;
 use crate::normal::{DEFAULT_BUDGET, Method, Normalizer};
 use crate::source::{Loading, Progress, Selection};
 
@@ -41,6 +42,38 @@ impl RetainNames {
             let normalizer = budget.normalizer(method);
             if self.retain_names { normalizer.with_retained_names() } else { normalizer }
         })
+    }
+}
+
+#[derive(clap::Args)]
+struct FilterFlags {
+    /// Only files below these folders, such as QF_LIA or QF_LIA/20220307-SMPT; may be repeated
+    #[arg(long = "family", value_name = "NAME")]
+    families: Vec<String>,
+    /// Only files that declare this logic; may be repeated
+    #[arg(long = "logic", value_name = "LOGIC")]
+    logics: Vec<String>,
+}
+
+/// A command flattens a `Filter` into its arguments, and the index knows nothing of flags.
+impl clap::Args for Filter {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        FilterFlags::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        FilterFlags::augment_args_for_update(command)
+    }
+}
+
+impl clap::FromArgMatches for Filter {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Filter, clap::Error> {
+        FilterFlags::from_arg_matches(matches).map(|FilterFlags { families, logics }| Filter { families, logics })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        *self = Filter::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 

@@ -2,18 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::paths::path_at;
+use super::paths::{AT_OR_BELOW, SqlPath, path_at};
 use super::{Index, IndexError, Result};
 use crate::source::path_text;
 
 /// A file matches if it is in one of the families and has one of the logics. An empty list asks for nothing.
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default)]
 pub struct Filter {
-    /// Only files whose path has these whole components, such as QF_LIA or QF_LIA/20220307-SMPT; may be repeated
-    #[arg(long = "family", value_name = "NAME")]
+    /// Whole components of a path, such as `QF_LIA` or `QF_LIA/20220307-SMPT`. Folders above a root do not count.
     pub families: Vec<String>,
-    /// Only files that declare this logic; may be repeated
-    #[arg(long = "logic", value_name = "LOGIC")]
+    /// Logics, as `set-logic` declares them.
     pub logics: Vec<String>,
 }
 
@@ -23,7 +21,15 @@ pub struct Condition {
     pub values: Vec<String>,
 }
 
-const IN_FAMILY: &str = "instr(path || '/', ?)";
+/// The components in the parameter must end with the name of the file's root or below it, unless they are its family.
+const IN_FAMILY: &str = "EXISTS (
+    SELECT 1 FROM (SELECT ? AS wanted) WHERE instr(files.path || '/', wanted) AND (
+        '/' || files.family || '/' = wanted OR instr(
+            substr(CAST(files.path || '/' AS BLOB), max(1, 2 - octet_length(wanted) + (
+                SELECT octet_length(roots.path) FROM roots
+                WHERE roots.path <= files.path AND instr(files.path || '/', rtrim(roots.path, '/') || '/') = 1
+                ORDER BY roots.path DESC LIMIT 1))),
+            CAST(wanted AS BLOB))))";
 const HAS_LOGIC: &str = "logic = ?";
 
 fn components(family: &str) -> String {
@@ -55,18 +61,22 @@ impl Index {
         Ok(self.connection.prepare(&format!("SELECT 1 FROM files WHERE {test}"))?.exists([value])?)
     }
 
-    /// The name of every folder, alone and after its parent's.
+    /// The name of every root and of every folder below one, alone and after its parent's.
     fn folder_names(&self) -> Result<BTreeSet<String>> {
+        let sql = format!("SELECT path FROM files WHERE {AT_OR_BELOW} ORDER BY path");
         let mut names = BTreeSet::new();
         let mut last = std::path::PathBuf::new();
-        self.rows("SELECT path FROM files ORDER BY path", [], |row| {
-            if let Some(folder) = path_at(row, 0)?.parent().filter(|folder| folder.as_os_str() != last.as_os_str()) {
-                let parts: Vec<String> = folder.iter().skip(1).map(|part| path_text(part.as_ref())).collect();
-                names.extend(parts.windows(2).map(|pair| pair.join("/")).chain(parts.iter().cloned()));
-                last = folder.into();
-            }
-            Ok(())
-        })?;
+        for root in self.root_paths()? {
+            let above = root.iter().count() - 1;
+            self.rows(&sql, [SqlPath(&root)], |row| {
+                if let Some(folder) = path_at(row, 0)?.parent().filter(|folder| folder.as_os_str() != last) {
+                    let parts: Vec<String> = folder.iter().skip(above).map(|part| path_text(part.as_ref())).collect();
+                    names.extend(parts.windows(2).map(|pair| pair.join("/")).chain(parts.iter().cloned()));
+                    last = folder.into();
+                }
+                Ok(())
+            })?;
+        }
         Ok(names)
     }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod class;
 pub mod derived;
+mod diff;
 mod error;
 pub mod evidence;
 mod filter;
@@ -12,9 +13,11 @@ mod indexer;
 mod known;
 mod lock;
 mod merge;
+mod moves;
 mod open;
 mod overview;
 mod paths;
+mod place;
 mod query;
 mod renew;
 mod roots;
@@ -28,11 +31,13 @@ use std::path::PathBuf;
 
 pub use build::{BuildOptions, BuildSummary, build};
 pub use class::{Claim, Class, IndexedFile, Inference};
+pub use diff::{Change, Diff, diff};
 pub use error::IndexError;
 pub use filter::Filter;
 pub use form::FormId;
 pub use imports::{Import, forget_source, import_statuses};
 pub use merge::merge;
+pub use moves::move_root;
 pub use overview::Overview;
 pub use paths::resolve;
 pub use query::{Failure, into_classes};
@@ -63,6 +68,8 @@ type Result<T> = std::result::Result<T, IndexError>;
 pub struct Index {
     connection: rusqlite::Connection,
     path: PathBuf,
+    /// The real path of the file.
+    place: PathBuf,
     method: Method,
     form_version: u32,
     /// The folder that paths are shown relative to.
@@ -73,5 +80,10 @@ impl Index {
     /// The kind of form that this index holds.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// Makes every path in a result absolute, so that it stays right when the working directory changes.
+    pub fn with_absolute_paths(self) -> Index {
+        Index { base: None, path: self.place.clone(), ..self }
     }
 }

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, OptionalExtension, Transaction};
 
 use super::lock::WriteLock;
-use super::paths::{resolve, with_suffix};
+use super::paths::{SqlPath, resolve, with_suffix};
 use super::{Index, IndexError, Result};
 use crate::normal::{FORM_VERSION, Method};
 
@@ -29,45 +29,62 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schema/005-derived.sql"),
 ];
 
+/// Most scripts have kept their form and sketch since this version, so its indexes answer without an upgrade.
+const OLDEST_COMPARABLE_FORM: u32 = 1;
+
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 
 impl Index {
-    /// Opens an existing index. One with an older schema is migrated, in a temporary copy if it is read-only.
+    /// Opens an existing index. One with an older schema is migrated, and one that was moved or copied together with
+    /// its library follows it. If it cannot be written, that happens in a temporary copy.
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
         let path = path.as_ref();
         let missing = || IndexError::Missing(path.into());
         if !holds_index(path)? {
             return Err(missing());
         }
-        let mut connection = connect_to_read(path)?;
-        match schema_version(&connection, path)? {
-            0 => return Err(missing()),
-            version if version < MIGRATIONS.len() && Writer::open(path).is_err() => {
-                let mut copy = Connection::open("")?;
-                rusqlite::backup::Backup::new(&connection, &mut copy)?.run_to_completion(
-                    i32::MAX,
-                    BUSY_TIMEOUT / 100,
-                    None,
-                )?;
-                migrate(&copy, version, MIGRATIONS)?.commit()?;
-                connection = copy;
-            }
-            _ => {}
+        let connection = connect_to_read(path)?;
+        let version = schema_version(&connection, path)?;
+        if version == 0 {
+            return Err(missing());
         }
-        connection.pragma_update(None, "query_only", true)?;
-        Index::over(connection, path)
+        let mut index = Index::over(connection, path)?;
+        let is_outdated = version < MIGRATIONS.len() || !index.travelled_roots()?.is_empty();
+        if is_outdated && Writer::open(path).is_err() {
+            let mut copy = Connection::open("")?;
+            let backup = rusqlite::backup::Backup::new(&index.connection, &mut copy)?;
+            backup.run_to_completion(i32::MAX, BUSY_TIMEOUT / 100, None)?;
+            drop(backup);
+            index.connection = copy;
+            index.bring_up_to_date()?;
+        }
+        index.connection.pragma_update(None, "query_only", true)?;
+        index.show_paths_from_working_directory()?;
+        Ok(index)
     }
 
     fn over(connection: Connection, path: &Path) -> Result<Index> {
         let (method, form_version) = form_kind(&connection, path)?;
-        let mut index = Index { connection, path: path.into(), method, form_version, base: None };
+        Ok(Index { connection, path: path.into(), place: path.canonicalize()?, method, form_version, base: None })
+    }
+
+    /// Migrates the schema, and follows the roots that came along in a move or a copy.
+    fn bring_up_to_date(&self) -> Result<()> {
+        let version = schema_version(&self.connection, &self.path)?;
+        if version < MIGRATIONS.len() {
+            migrate(&self.connection, version, MIGRATIONS)?.commit()?;
+        }
+        self.relocate(&self.travelled_roots()?).map(drop)
+    }
+
+    fn show_paths_from_working_directory(&mut self) -> Result<()> {
         // From inside a root, a relative path would lack some of its part below that root.
-        let roots = index.root_paths()?;
+        let roots = self.root_paths()?;
         let is_inside = |folder: &PathBuf| roots.iter().any(|root| folder != root && folder.starts_with(root));
-        index.base = std::env::current_dir().ok().filter(|folder| !is_inside(folder));
-        Ok(index)
+        self.base = std::env::current_dir().ok().filter(|folder| !is_inside(folder));
+        Ok(())
     }
 
     pub(super) fn meta(&self, key: &str) -> Result<Option<String>> {
@@ -79,10 +96,29 @@ impl Index {
         Ok(self.meta("unfinished")?.is_some())
     }
 
+    /// Whether some file still has the class that an older version of the form gave it.
+    ///
+    /// Such a class may join different problems, until a build has read its files again.
+    pub fn is_suspect(&self) -> Result<bool> {
+        let mut unread = self.connection.prepare_cached("SELECT 1 FROM files WHERE stamp IS NULL AND form NOT NULL")?;
+        Ok(self.form_version < FORM_VERSION || unread.exists([])?)
+    }
+
+    /// Fails unless files may be changed or deleted on this index's word.
+    pub(crate) fn expect_trusted(&self) -> Result<()> {
+        if self.is_suspect()? {
+            let path = self.path.display();
+            return Err(IndexError::Refused(format!(
+                "no file is changed or listed for deletion while the classes of {path} are suspect; run `smtidx build`"
+            )));
+        }
+        self.expect_own_files()
+    }
+
     /// Fails unless forms made now with `method` can be compared with the stored ones.
     pub(crate) fn expect_forms(&self, method: Method) -> Result<()> {
         self.expect_method(method)?;
-        if self.form_version < FORM_VERSION {
+        if self.form_version < OLDEST_COMPARABLE_FORM {
             let path = self.path.display();
             return Err(IndexError::Refused(format!("{path} holds forms of an older version; run `smtidx upgrade`")));
         }
@@ -125,15 +161,13 @@ impl Writer {
         if connection.is_readonly(MAIN_DB)? {
             return Err(IndexError::Storage("the index is read-only".into()));
         }
-        let version = schema_version(&connection, path)?;
-        if version == 0 {
+        if schema_version(&connection, path)? == 0 {
             create(&connection, method.unwrap_or(Method::Equisat))?;
-        } else if version < MIGRATIONS.len() {
-            form_kind(&connection, path)?;
-            migrate(&connection, version, MIGRATIONS)?.commit()?;
         }
-        let index = Index::over(connection, path)?;
+        let mut index = Index::over(connection, path)?;
         method.map_or(Ok(()), |method| index.expect_method(method))?;
+        index.bring_up_to_date()?;
+        index.show_paths_from_working_directory()?;
         set_journal_mode(&index.connection, "WAL", BUSY_TIMEOUT)?;
         index.connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536")?;
         Ok(Writer { index, _lock: lock })
@@ -191,6 +225,15 @@ fn holds_index(path: &Path) -> Result<bool> {
         Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
         _ => Err(IndexError::NotAnIndex(path.into())),
     }
+}
+
+/// Whether `path` is an index that was built from `root`. It is read without locks or side files.
+pub fn has_root(path: &Path, root: &Path) -> bool {
+    let ask = || -> Result<bool> {
+        let sql = "SELECT 1 FROM roots WHERE path = ?";
+        Ok(holds_index(path)? && connect(path, "mode=ro&immutable=1")?.prepare(sql)?.exists([SqlPath(root)])?)
+    };
+    ask().unwrap_or(false)
 }
 
 /// As a URI, no name of a file can be taken for an option or for `:memory:`.

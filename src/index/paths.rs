@@ -30,6 +30,15 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     path
 }
 
+/// `path`, which is `from` or lies below it, after `from` has become `to`.
+pub fn rebased(path: &Path, from: &Path, to: &Path) -> PathBuf {
+    match path.strip_prefix(from) {
+        Ok(below) if below.as_os_str().is_empty() => to.into(),
+        Ok(below) => to.join(below),
+        Err(_) => path.into(),
+    }
+}
+
 /// The one spelling of a path, which need not exist. A link to a file keeps its own name, as it does in a walk.
 pub fn resolve(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;

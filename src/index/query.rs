@@ -16,12 +16,17 @@ use crate::source::path_text;
 const SHARED_FORMS: &str = "SELECT form FROM files GROUP BY form HAVING count(*) > 1";
 
 /// A file that could not be indexed.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Failure {
+    /// As the path of an [`IndexedFile`].
     #[serde(serialize_with = "serialize_path")]
     pub path: PathBuf,
+    /// The line of the fault, from 1.
     pub line: u32,
+    /// The column of the fault, from 1.
     pub column: u32,
+    /// The cause.
     pub message: String,
 }
 
@@ -46,7 +51,7 @@ impl Index {
     }
 
     /// The classes of two or more files of which at least one matches, largest first.
-    pub(crate) fn duplicates_matching(&self, filter: &Filter) -> Result<Vec<Class>> {
+    pub fn duplicates_matching(&self, filter: &Filter) -> Result<Vec<Class>> {
         self.classes_among(SHARED_FORMS, filter)
     }
 
@@ -84,12 +89,14 @@ impl Index {
         Ok(self.rows(&sql, params_from_iter(condition.values), |row| row.get(0))?.into_iter().collect())
     }
 
-    pub(crate) fn files(&self, filter: &Filter) -> Result<Vec<IndexedFile>> {
+    /// The indexed files that match, in the order of their absolute paths.
+    pub fn files(&self, filter: &Filter) -> Result<Vec<IndexedFile>> {
         let condition = self.condition(filter)?;
         self.files_where(&condition.sql, params_from_iter(condition.values))
     }
 
-    pub(crate) fn failures(&self, filter: &Filter) -> Result<Vec<Failure>> {
+    /// The files that match and could not be indexed, in the order of their absolute paths.
+    pub fn failures(&self, filter: &Filter) -> Result<Vec<Failure>> {
         let condition = self.condition(filter)?;
         self.failures_where(&condition.sql, params_from_iter(condition.values))
     }

@@ -36,6 +36,7 @@ impl Writer {
         self.connection.execute_batch(
             "UPDATE files SET form = new, budget = successors.budget FROM successors WHERE form = old;
              UPDATE files SET stamp = NULL;
+             DELETE FROM archives;
              DROP TABLE successors",
         )?;
         self.collect_garbage()?;

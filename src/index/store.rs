@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rusqlite::{OptionalExtension, params};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Result;
 use super::form::{FormId, PackedForm};
 use super::open::Writer;
 use super::paths::{AT_OR_BELOW, SqlPath};
+use super::{Index, Result};
 use crate::syntax::ScriptError;
 
 const INSERT_FILE: &str = "INSERT INTO files
@@ -107,7 +107,10 @@ impl Writer {
         self.connection.prepare_cached("DELETE FROM files WHERE id = ?")?.execute([file])?;
         Ok(())
     }
+}
 
+/// A move needs these too, and may be made in the private copy of an index that cannot be written.
+impl Index {
     /// Deletes the rows of `table` at or below `path`, and counts them.
     pub(super) fn remove_below(&self, table: &str, path: &Path) -> Result<usize> {
         let mut statement = self.connection.prepare_cached(&format!("DELETE FROM {table} WHERE {AT_OR_BELOW}"))?;

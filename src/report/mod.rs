@@ -1,13 +1,16 @@
 //! Results as aligned tables, JSON and CSV.
 
 mod html;
+mod layout;
 mod table;
+mod terminal;
 mod text;
 
 use std::io::{self, Write};
 
 pub use html::html_page;
 pub use table::{Table, fields};
+pub use terminal::{Paths, terminal_width, wrapped, write_wrapped};
 pub use text::{brief, counted, percent, printable};
 
 /// How results are printed.

@@ -5,11 +5,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::Value;
-use tabled::builder::Builder;
-use tabled::settings::object::Columns;
-use tabled::settings::{Alignment, Padding, Style};
 
-use super::printable;
+use super::layout::write_columns;
+use super::terminal::terminal_width;
 
 /// Cells hold users' text as it is; each writer escapes for its own medium.
 pub struct Table {
@@ -40,24 +38,12 @@ impl Table {
         self.rows.push(row.into_iter().map(|cell| cell.to_string()).collect());
     }
 
-    /// Writes aligned columns, with figures to the right. A table without rows writes nothing.
+    /// Writes aligned columns for standard output, with figures to the right. A table without rows writes nothing.
     pub fn write_aligned(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.rows.is_empty() {
             return Ok(());
         }
-        let mut builder = Builder::with_capacity(self.rows.len() + 1, self.columns.len());
-        for row in std::iter::once(&self.columns).filter(|names| !names.is_empty()).chain(&self.rows) {
-            builder.push_record(row.iter().map(|cell| printable(cell)));
-        }
-        let mut table = builder.build();
-        table.with(Style::empty()).with(Padding::new(0, 2, 0, 0));
-        for column in 0..self.rows[0].len() {
-            let mut cells = self.rows.iter().filter_map(|row| row.get(column));
-            if cells.all(|cell| cell.is_empty() || is_figure(cell.trim_end_matches('%'))) {
-                table.modify(Columns::one(column), Alignment::right());
-            }
-        }
-        table.to_string().lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+        write_columns(out, &self.columns, &self.rows, terminal_width())
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -88,7 +74,7 @@ fn cell(value: &Value) -> String {
     }
 }
 
-fn is_figure(cell: &str) -> bool {
+pub fn is_figure(cell: &str) -> bool {
     cell.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte)) && cell.parse::<f64>().is_ok()
 }
 
@@ -102,26 +88,14 @@ fn inert(cell: &str) -> Cow<'_, str> {
 mod tests {
     use super::*;
 
-    fn written(table: &Table, write: fn(&Table, &mut dyn Write) -> io::Result<()>) -> String {
-        let mut out = Vec::new();
-        write(table, &mut out).unwrap();
-        String::from_utf8(out).unwrap()
-    }
-
     #[test]
     fn csv_cells_are_never_formulas() {
         let mut table = Table::new(&["cell"]);
         for cell in ["=1+1", " @SUM(A1)", "-2+3", "+x", "-2.5", "a,\"b\""] {
             table.push([cell]);
         }
-        assert_eq!(written(&table, Table::write_csv), "cell\n'=1+1\n' @SUM(A1)\n'-2+3\n'+x\n-2.5\n\"a,\"\"b\"\"\"\n");
-    }
-
-    #[test]
-    fn figures_align_right_and_text_left() {
-        let mut table = Table::new(&["name", "count"]);
-        table.push(["a\nb", "7"]);
-        table.push(["longer", "12"]);
-        assert_eq!(written(&table, Table::write_aligned), "name    count\na\\nb        7\nlonger     12\n");
+        let mut out = Vec::new();
+        table.write_csv(&mut out).unwrap();
+        assert_eq!(out, b"cell\n'=1+1\n' @SUM(A1)\n'-2+3\n'+x\n-2.5\n\"a,\"\"b\"\"\"\n");
     }
 }

@@ -150,7 +150,7 @@ fn the_example_library_has_twins_an_inferable_status_and_a_near_miss() {
 fn the_documented_sql_runs() {
     let sandbox = library();
     let database = sandbox.database();
-    let examples: Vec<&str> = include_str!("../../docs/index.md").split("```sql").skip(1).collect();
+    let examples: Vec<&str> = include_str!("../../docs/database.md").split("```sql").skip(1).collect();
     assert!(!examples.is_empty());
     for example in examples {
         database.prepare(example.split("```").next().unwrap()).unwrap().exists([]).unwrap();
