@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::Context as _;
@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::index::{Index, IndexError};
 use crate::report::{Format, Table, fields, printable, write_json};
-use crate::source::path_text;
+use crate::source::{Selection, path_text};
 
 /// What the main thread usually has, so that no result depends on the thread that computes it.
 const MAIN_STACK_BYTES: usize = 8 << 20;
@@ -36,6 +36,8 @@ pub struct Context {
     pub quiet: bool,
     #[arg(skip)]
     has_opened: Arc<AtomicBool>,
+    #[arg(skip)]
+    selection: OnceLock<Selection>,
 }
 
 impl Context {
@@ -101,6 +103,18 @@ impl Context {
             self.warn(format_args!("{} roots are missing in all; see `smtidx roots`", missing.len()));
         }
         Ok(())
+    }
+
+    /// The command's one selection, so that its globs can be judged at the end, however often it read.
+    pub fn selection(&self, include: &[String], exclude: &[String]) -> anyhow::Result<Selection> {
+        let selection = Selection::new(include, exclude)?;
+        Ok(self.selection.get_or_init(|| selection).clone())
+    }
+
+    pub fn warn_of_unmatched_globs(&self) {
+        for (flag, glob) in self.selection.get().into_iter().flat_map(Selection::unmatched_globs) {
+            self.warn(format_args!("--{flag} '{glob}' matches nothing; a glob is matched with the path below PATH"));
+        }
     }
 
     /// Writes to standard output, buffered.

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::options::Budget;
 use super::{Context, Outcome};
 use crate::index::{self, Index};
-use crate::report::{Table, counted, printable};
+use crate::report::{Table, counted, write_wrapped};
 use crate::source::path_text;
 
 /// Merge indexes, such as the shards of one library, into --db
@@ -83,7 +83,7 @@ pub fn verify(_: VerifyArgs, context: &Context) -> anyhow::Result<Outcome> {
         &verification,
         || Table::of(&["problem"], problems.iter().map(|problem| json!({"problem": problem}))),
         |out| {
-            problems.iter().try_for_each(|problem| writeln!(out, "{}", printable(problem)))?;
+            problems.iter().try_for_each(|problem| write_wrapped(out, 0, problem))?;
             writeln!(out, "{} checked, {}", counted(verification.forms, "form"), counted(problems.len(), "problem"))
         },
     )?;

@@ -157,7 +157,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut definition = help::grouped(Cli::command());
     let parsed = definition.try_get_matches_from_mut(arguments).and_then(|matches| Cli::from_arg_matches(&matches));
     let Cli { command, context } = parsed.unwrap_or_else(|error| error.format(&mut definition).exit());
-    let outcome = context.start_threads().and_then(|()| command.run(&context)).unwrap_or_else(|error| {
+    let outcome = context.start_threads().and_then(|()| command.run(&context));
+    if matches!(outcome, Ok(Outcome::Done | Outcome::Negative)) {
+        context.warn_of_unmatched_globs();
+    }
+    let outcome = outcome.unwrap_or_else(|error| {
         match error.downcast_ref() {
             Some(IndexError::Storage(cause)) => context.error(format_args!("{}: {cause}", path_text(&context.db))),
             _ => context.error(format_args!("{error:#}")),

@@ -3,7 +3,7 @@
 use super::Context;
 use crate::index::Filter;
 use crate::normal::{DEFAULT_BUDGET, Method, Normalizer};
-use crate::source::{Loading, Progress, Selection};
+use crate::source::{Loading, Progress};
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Budget {
@@ -96,7 +96,7 @@ impl Sources {
     pub fn loading(&self, context: &Context) -> anyhow::Result<Loading> {
         let defaults = Loading::default();
         Ok(Loading {
-            selection: Selection::new(&self.include, &self.exclude)?,
+            selection: context.selection(&self.include, &self.exclude)?,
             memory: self.memory.unwrap_or(defaults.memory),
             progress: Progress::shown_by(context.progress()),
             ..defaults

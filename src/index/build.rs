@@ -120,7 +120,7 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     let known = Known::below(&writer, root_paths, options.stored_budget(), selection.globs())?;
     keep_overlooked(&roots, &known, selection);
     follow_other_extensions(&mut roots, &known, selection);
-    let (entries, archives) = plan(&mut roots, &known, &mut summary);
+    let (entries, archives) = plan(&mut roots, &known, selection, &mut summary);
     timings.walk = stopwatch.lap();
 
     let method = writer.method;
@@ -178,7 +178,12 @@ fn follow_other_extensions(roots: &mut [Root], known: &Known, selection: &Select
 }
 
 /// The entries that have to be read, and the path and stamp of every archive.
-fn plan(roots: &mut [Root], known: &Known, summary: &mut BuildSummary) -> (Vec<Entry>, Vec<(PathBuf, i64)>) {
+fn plan(
+    roots: &mut [Root],
+    known: &Known,
+    selection: &Selection,
+    summary: &mut BuildSummary,
+) -> (Vec<Entry>, Vec<(PathBuf, i64)>) {
     let (mut to_read, mut archives, mut seen) = (Vec::new(), Vec::new(), Seen::default());
     for mut entry in roots.iter_mut().flat_map(|root| std::mem::take(&mut root.entries)) {
         match &mut entry.kind {
@@ -194,6 +199,7 @@ fn plan(roots: &mut [Root], known: &Known, summary: &mut BuildSummary) -> (Vec<E
                 if known.was_read_whole(&entry.path, entry.stamp)
                     && members.clone().all(|member| member.stamp.is_some())
                 {
+                    selection.pass_over(members.clone().map(|member| entry.below_root(member.path())));
                     members.for_each(|member| seen.add_unchanged(member));
                     continue;
                 }

@@ -16,6 +16,7 @@ use super::encoding::{LFS_ADVICE, LFS_POINTER};
 use super::memory::read_bounded;
 use super::progress::Progress;
 use super::select::{is_archive, is_zip};
+use super::sparse::Sparse;
 use crate::limits::{ARCHIVE_NESTING, MEMBER_NAME_BYTES, SKIPPED_MEMBER_BYTES, TAR_HEADER_BYTES};
 
 /// A member's size and bytes, or why this one member cannot be read.
@@ -119,12 +120,15 @@ fn scan_tar(input: &mut dyn BufRead, depth: usize, receive: Receiver) -> io::Res
         Some(compression) => Box::new(BufReader::with_capacity(1 << 16, compression.decoder(input)?)),
         None => Box::new(input),
     };
+    let input = without_label(input)?;
     let allowance = Cell::new(TAR_HEADER_BYTES);
     let mut archive = tar::Archive::new(Guarded { input, allowance: &allowance });
     for member in archive.entries()? {
         let mut member = member?;
-        let (name, size, kind) = (confined(&member.path_bytes()), member.size(), member.header().entry_type());
-        if size > SKIPPED_MEMBER_BYTES {
+        let (size, kind) = (member.size(), member.header().entry_type());
+        let sparse = if kind.is_file() { Sparse::of(&mut member)? } else { None };
+        let name = confined(sparse.as_ref().and_then(|sparse| sparse.name.as_deref()).unwrap_or(&member.path_bytes()));
+        if sparse.as_ref().map_or(size, |sparse| sparse.size.max(size)) > SKIPPED_MEMBER_BYTES {
             return Err(io::Error::other(format!("{} is too large to skip", name.display())));
         }
         allowance.set(size + TAR_HEADER_BYTES);
@@ -137,6 +141,8 @@ fn scan_tar(input: &mut dyn BufRead, depth: usize, receive: Receiver) -> io::Res
         } else if kind.is_symlink() {
             let target = symlink_target(&name, &target);
             receive(name, Member::Link(target))?;
+        } else if let Some(sparse) = sparse {
+            deliver(name, sparse.size, &mut sparse.expand(&mut member, size)?, depth, receive)?;
         } else if kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse() {
             deliver(name, size, &mut member, depth, receive)?;
         }
@@ -144,6 +150,18 @@ fn scan_tar(input: &mut dyn BufRead, depth: usize, receive: Receiver) -> io::Res
     // The compressor's checksum comes after the padding.
     io::copy(&mut archive.into_inner().input.take(TAR_HEADER_BYTES), &mut io::sink())?;
     Ok(())
+}
+
+/// `tar --label` starts with a header that has no size, which the tar crate refuses.
+fn without_label(mut input: impl Read) -> io::Result<impl Read> {
+    const HEADER_BYTES: usize = 512;
+    let mut first = Vec::new();
+    input.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut first)?;
+    let header = (first.len() == HEADER_BYTES).then(|| tar::Header::from_byte_slice(&first));
+    if header.is_some_and(|header| header.entry_type().as_byte() == b'V' && header.entry_size().is_err()) {
+        first.clear();
+    }
+    Ok(io::Cursor::new(first).chain(input))
 }
 
 /// Opens a tar within an archive, as in the zip of a whole release.

@@ -2,6 +2,9 @@
 
 use std::io::{self, BufRead, Read};
 
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
 use super::memory::{check_size, reserve};
 
 /// What a decoder may take for its window: enough for `zstd --long=31`.
@@ -34,10 +37,39 @@ impl Compression {
                 decoder.window_log_max(WINDOW_LOG)?;
                 Box::new(decoder)
             }
-            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
+            Compression::Gzip => Box::new(Streams::new(input, GzDecoder::new, GzDecoder::into_inner)),
             Compression::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(input)),
-            Compression::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
+            Compression::Bzip2 => Box::new(Streams::new(input, BzDecoder::new, BzDecoder::into_inner)),
         })
+    }
+}
+
+/// Compressed streams in a row. Zeros may follow them, as `tar` writes to fill its last block on a pipe or a tape.
+struct Streams<I, D> {
+    decoder: Option<D>,
+    open: fn(I) -> D,
+    close: fn(D) -> I,
+}
+
+impl<I, D> Streams<I, D> {
+    fn new(input: I, open: fn(I) -> D, close: fn(D) -> I) -> Streams<I, D> {
+        Streams { decoder: Some(open(input)), open, close }
+    }
+}
+
+impl<I: BufRead, D: Read> Read for Streams<I, D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.decoder.as_mut().map_or(Ok(0), |decoder| decoder.read(buffer))?;
+            let Some(ended) = self.decoder.take_if(|_| count == 0 && !buffer.is_empty()) else { return Ok(count) };
+            let mut input = (self.close)(ended);
+            while let zeros @ 1.. = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                input.consume(zeros);
+            }
+            if !input.fill_buf()?.is_empty() {
+                self.decoder = Some((self.open)(input));
+            }
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod load;
 mod memory;
 mod progress;
 mod select;
+mod sparse;
 mod visit;
 mod walk;
 

@@ -4,6 +4,8 @@ use std::fmt;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use xxhash_rust::xxh3::xxh3_64;
@@ -12,6 +14,9 @@ use xxhash_rust::xxh3::xxh3_64;
 const SCRIPTS: [&str; 2] = [".smt2", ".smt"];
 const COMPRESSED: [&str; 4] = [".zst", ".gz", ".xz", ".bz2"];
 const SHORT_TARS: [&str; 4] = [".tzst", ".tgz", ".txz", ".tbz2"];
+
+/// What may follow a glob.
+const FILE_OR_FOLDER: &[&str] = &["", "/**"];
 
 fn without<'a>(name: &'a [u8], endings: &[&str]) -> Option<&'a [u8]> {
     endings.iter().find_map(|ending| {
@@ -70,7 +75,17 @@ pub struct Selection {
     /// Includes that spell out an extension, and so may add files that are not named as scripts.
     extra: GlobSet,
     globs: String,
+    watched: Arc<[Watched]>,
     pub shard: Option<Shard>,
+}
+
+/// One glob, and whether any path has matched it yet.
+#[derive(Debug)]
+struct Watched {
+    is_include: bool,
+    text: String,
+    matcher: GlobSet,
+    has_matched: AtomicBool,
 }
 
 impl Selection {
@@ -79,9 +94,15 @@ impl Selection {
             |glob: &&String| glob.rsplit_once('.').is_some_and(|(_, end)| !end.contains(['*', '?', '/']));
         let flags =
             include.iter().map(|glob| format!("+{glob}\n")).chain(exclude.iter().map(|glob| format!("-{glob}\n")));
+        let given = include.iter().map(|text| (true, text)).chain(exclude.iter().map(|text| (false, text)));
+        let watched = given.map(|(is_include, text)| {
+            let matcher = glob_set([text].into_iter(), FILE_OR_FOLDER)?;
+            Ok(Watched { is_include, text: text.clone(), matcher, has_matched: false.into() })
+        });
         Ok(Selection {
-            include: glob_set(include.iter(), &["", "/**"])?,
-            exclude: glob_set(exclude.iter(), &["", "/**"])?,
+            watched: watched.collect::<Result<_, globset::Error>>()?,
+            include: glob_set(include.iter(), FILE_OR_FOLDER)?,
+            exclude: glob_set(exclude.iter(), FILE_OR_FOLDER)?,
             extra: glob_set(include.iter().filter(has_extension), &[""])?,
             globs: flags.collect(),
             shard: None,
@@ -93,19 +114,43 @@ impl Selection {
         &self.globs
     }
 
+    /// The globs that no path has matched so far, each after `include` or `exclude`.
+    pub fn unmatched_globs(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.unmatched().map(|glob| (if glob.is_include { "include" } else { "exclude" }, &*glob.text))
+    }
+
+    /// Takes note of an archive that is not read again. Only its indexed members are known, and no excluded one.
+    pub fn pass_over<'p>(&self, members: impl Iterator<Item = &'p Path>) {
+        self.unmatched()
+            .filter(|glob| !glob.is_include)
+            .for_each(|glob| glob.has_matched.store(true, Ordering::Relaxed));
+        members.take_while(|_| self.unmatched().next().is_some()).for_each(|relative| self.meet(relative));
+    }
+
+    fn unmatched(&self) -> impl Iterator<Item = &Watched> {
+        self.watched.iter().filter(|glob| !glob.has_matched.load(Ordering::Relaxed))
+    }
+
+    fn meet(&self, relative: &Path) {
+        for glob in self.unmatched().filter(|glob| glob.matcher.is_match(relative)) {
+            glob.has_matched.store(true, Ordering::Relaxed);
+        }
+    }
+
     /// Whether `--include` says nothing about this file, as opposed to `--exclude` ruling it out.
     pub fn overlooks(&self, relative: &Path) -> bool {
         !self.include.is_empty() && !self.include.is_match(relative) && !self.excludes(relative)
     }
 
     pub(super) fn excludes(&self, relative: &Path) -> bool {
+        self.meet(relative);
         // macOS keeps a file's attributes in a binary twin named `._file`.
         let is_clutter = |name: &[u8]| name.starts_with(b"._") || [&b".git"[..], b".hg", b".svn"].contains(&name);
         relative.file_name().is_some_and(|name| is_clutter(name.as_bytes())) || self.exclude.is_match(relative)
     }
 
     pub(super) fn takes_script(&self, relative: &Path) -> bool {
-        (is_script(relative) || self.extra.is_match(relative)) && self.takes_named(relative)
+        self.takes_named(relative) && (is_script(relative) || self.extra.is_match(relative))
     }
 
     /// Whether a walk passes this file over only because of its extension.
@@ -117,8 +162,8 @@ impl Selection {
     pub(super) fn takes_named(&self, relative: &Path) -> bool {
         let is_ours =
             |shard: Shard| xxh3_64(relative.as_os_str().as_bytes()) % u64::from(shard.count) == u64::from(shard.number);
-        (self.include.is_empty() || self.include.is_match(relative))
-            && !self.excludes(relative)
+        !self.excludes(relative)
+            && (self.include.is_empty() || self.include.is_match(relative))
             && self.shard.is_none_or(is_ours)
     }
 }

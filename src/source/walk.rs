@@ -43,7 +43,12 @@ pub enum Kind {
 
 impl Entry {
     pub(super) fn relative(&self) -> &Path {
-        tail(&self.path, self.below)
+        self.below_root(&self.path)
+    }
+
+    /// The part below the walked folder, of this entry's path or of a member's.
+    pub fn below_root<'p>(&self, path: &'p Path) -> &'p Path {
+        tail(path, self.below)
     }
 
     fn new(path: PathBuf, below: usize, metadata: io::Result<Metadata>) -> Entry {

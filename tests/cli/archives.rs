@@ -202,3 +202,70 @@ fn commands_that_take_folders_take_a_path_into_an_archive() {
     assert_eq!(verdicts[0]["duplicates"], serde_json::json!([second]));
     sandbox.run("check all.tar/gone.smt2").exits(2).says("no such file");
 }
+
+#[test]
+fn a_volume_label_and_zeros_after_the_stream_are_passed_over() {
+    let mut label = tar::Header::new_old();
+    label.as_mut_bytes().fill(0);
+    label.set_path("release 2026").unwrap();
+    label.set_entry_type(tar::EntryType::new(b'V'));
+    label.set_cksum();
+    let sandbox = Sandbox::new();
+    let (archive, script) = (tar(&members(2)), &members(1)[0].1);
+    sandbox.write("lib/labelled.tar", [label.as_bytes(), &archive[..]].concat());
+    for extension in ["gz", "bz2"] {
+        let padded = |bytes: &[u8]| {
+            let (first, second) = bytes.split_at(bytes.len() / 2);
+            [compressed(extension, first), compressed(extension, second), vec![0; 70_001]].concat()
+        };
+        sandbox.write(format!("lib/padded.tar.{extension}"), padded(&archive));
+        sandbox.write(format!("lib/padded.smt2.{extension}"), padded(script));
+        sandbox.write(format!("junk.smt2.{extension}"), [padded(script), b"(assert false)".into()].concat());
+        sandbox.run(&format!("hash junk.smt2.{extension}")).exits(2).says("cannot decompress");
+    }
+    let summary = sandbox.json("build lib");
+    assert_eq!([&summary["files"], &summary["failed"], &summary["classes"]], [8, 0, 1]);
+}
+
+#[test]
+fn sparse_members_of_a_pax_archive_get_their_names_and_holes_back() {
+    let (start, end) = (b"(declare-const x Int);", b"\n(assert (< x 1))(check-sat)");
+    let whole = [&start[..], &[0; 1000], end].concat();
+    let map = [0, start.len(), start.len() + 1000, end.len()].map(|number| number.to_string());
+    let (size, joined) = (whole.len().to_string(), map.join(","));
+    let pieces = ["offset", "numbytes"].into_iter().cycle().zip(map.iter().map(String::as_str));
+    let mut in_data = format!("2\n{}\n", map.join("\n")).into_bytes();
+    in_data.resize(512, 0);
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, records, prefix) in [
+        ("0.0.smt2", pieces.chain([("size", &*size)]).collect(), vec![]),
+        ("GNUSparseFile.1/a", vec![("size", &*size), ("name", "0.1.smt2"), ("map", &joined)], vec![]),
+        ("GNUSparseFile.1/b", vec![("major", "1"), ("minor", "0"), ("name", "1.0.smt2"), ("realsize", &size)], in_data),
+    ] {
+        let keys: Vec<String> = records.iter().map(|(key, _)| format!("GNU.sparse.{key}")).collect();
+        archive
+            .append_pax_extensions(keys.iter().zip(&records).map(|(key, (_, value))| (&**key, value.as_bytes())))
+            .unwrap();
+        append(&mut archive, &vec![(name.into(), [&prefix[..], start, end].concat())]);
+    }
+    append(&mut archive, &vec![("plain.smt2".into(), whole)]);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.tar", archive.into_inner().unwrap());
+    sandbox.run("build a.tar").exits(0);
+    assert_eq!(sandbox.indexed(), ["0.0", "0.1", "1.0", "plain"].map(|name| format!("a.tar/{name}.smt2")));
+    let contents = sandbox.database().query_row("SELECT count(DISTINCT content_hash) FROM files", [], |row| row.get(0));
+    assert_eq!(contents, Ok(1));
+}
+
+#[test]
+fn a_glob_that_matches_nothing_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/a.tar", tar(&members(4)));
+    sandbox.write("lib/old/b.smt2", benchmark("x", 1, "sat"));
+    for command in ["build", "build", "check", "theories"] {
+        let globs = "--include family --include QF_LAI --exclude old --exclude 003.smt2";
+        let run = sandbox.run(&format!("{command} lib {globs}")).says("--include 'QF_LAI' matches nothing");
+        assert_eq!(run.stderr.matches("matches nothing").count(), 1, "{run:#?}");
+    }
+    sandbox.run("build lib --exclude /lib/old").exits(0).says("--exclude '/lib/old' matches nothing");
+}

@@ -177,3 +177,15 @@ fn webers_solver_answers_a_script_scrambled_the_old_way() {
     assert_eq!(answer.stdout, "sat\n");
     sandbox.run("lookup - --retain-names").exits(2).says("needs --method weber");
 }
+
+#[test]
+fn a_family_is_never_a_folder_above_a_root() {
+    let sandbox = Sandbox::new();
+    sandbox.write("QF_LIA/work/lib/QF_LIA/a/1.smt2", benchmark("x", 1, "sat"));
+    sandbox.write("QF_LIA/work/lib/QF_IDL/b/2.smt2", benchmark("x", 2, "sat"));
+    sandbox.write("QF_LIA/work/lib-2/3.smt2", benchmark("x", 3, "sat"));
+    sandbox.run("build QF_LIA/work/lib QF_LIA/work/lib-2").exits(0);
+    let count = |family| strings(&sandbox.json(&format!("list --family {family}")), "path").len();
+    assert_eq!(["QF_LIA", "QF_LIA/a", "lib", "lib-2", "QF_LIA/work/lib/QF_IDL"].map(count), [1, 1, 2, 1, 1]);
+    sandbox.run("list --family QF_LIA/work").exits(2).says("no indexed file has the family");
+}

@@ -72,6 +72,9 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let refused = args.import.map(|csv| import::import(&csv, args.source, context)).transpose()? == Some(true);
     args.forget.map(|source| import::forget(&source, context)).transpose()?;
     let index = context.index()?;
+    if args.patch || args.apply {
+        index.expect_trusted()?;
+    }
     let classes = index.status_classes(&args.filter)?;
     let (inferences, roots) = (index.inferences(&classes, &args.filter)?, index.root_paths()?);
     drop(index);

@@ -1,0 +1,5 @@
+(set-logic QF_LIA)
+(set-info :status unknown)
+(declare-fun y () Int)
+(assert (< y 1))
+(check-sat)

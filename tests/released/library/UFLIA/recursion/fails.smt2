@@ -1,0 +1,6 @@
+(set-logic UFLIA)
+(set-info :status unknown)
+(define-fun-rec g ((x Int)) Int 0)
+(define-fun-rec f ((x Int)) Int 1)
+(assert (= ((_ f 0) 3) 0))
+(check-sat)
