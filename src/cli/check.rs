@@ -9,9 +9,10 @@ use anyhow::{anyhow, bail};
 use super::options::{Budget, Sources, parse_similarity};
 use super::{Context, Outcome};
 use crate::curate::submission::{Submitted, Verdict, review};
+use crate::decide::DEFAULT_NEAR;
 use crate::index::Index;
 use crate::normal::Method;
-use crate::report::{Table, counted, printable};
+use crate::report::{Paths, Table, counted};
 use crate::source::{FileError, Visited, visit};
 
 /// Findings that the table shows for one file without `--all`.
@@ -36,6 +37,9 @@ pub struct Args {
     /// Check the submission only against itself
     #[arg(long)]
     no_index: bool,
+    /// Check the submission only against the index, as for one side of a split against the other
+    #[arg(long, conflicts_with = "no_index")]
+    only_index: bool,
     /// Show every finding in the table, as JSON and CSV always do
     #[arg(long)]
     all: bool,
@@ -48,13 +52,12 @@ pub struct Args {
 impl Args {
     /// In `check --near submission/`, what follows the flag is a path and not its value.
     fn take_threshold(&mut self) -> anyhow::Result<Option<f64>> {
-        const DEFAULT: f64 = 0.9;
         let Some(value) = self.near.take() else { return Ok(None) };
         match value.as_ref().and_then(|value| value.to_str()).filter(|text| text.parse::<f64>().is_ok()) {
             Some(number) => parse_similarity(number).map(Some).map_err(|cause| anyhow!("--near {number}: {cause}")),
             None => {
                 self.paths.extend(value);
-                Ok(Some(DEFAULT))
+                Ok(Some(DEFAULT_NEAR))
             }
         }
     }
@@ -80,23 +83,20 @@ pub fn run(mut args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let files: Vec<Submitted> = context.successes(results.collect()).into_iter().collect::<Result<_, _>>()?;
     let failed = seen - files.len();
     let index = index.map(|index| index.into_inner().unwrap_or_else(PoisonError::into_inner));
-    let verdicts = review(files, index.as_ref(), threshold)?;
+    let verdicts = review(files, index.as_ref(), threshold, !args.only_index)?;
     if seen == 0 {
         context.warn("found no .smt2 file to check");
     }
     verdicts.iter().filter(|file| !file.exact).for_each(|file| args.budget.warn_inexact(&file.path, method, context));
     let shown = if args.all { usize::MAX } else { FINDINGS_SHOWN };
-    context.emit_with(
-        &verdicts,
-        || csv(&verdicts),
-        |out| verdicts.iter().try_for_each(|file| write(out, file, shown)),
-    )?;
+    context.emit_with(&verdicts, || csv(&verdicts), |out| write(out, &verdicts, shown))?;
 
     let count = |has: fn(&Verdict) -> bool| verdicts.iter().filter(|file| has(file)).count();
     let (duplicated, near) = (count(|file| !file.duplicates.is_empty()), count(|file| !file.near.is_empty()));
     context.remark(format_args!(
-        "{} checked: {duplicated} with a duplicate, {} with a conflict{}.",
+        "{} checked: {} new, {duplicated} with a duplicate, {} with a conflict{}.",
         counted(verdicts.len(), "file"),
+        count(|file| file.new),
         count(|file| !file.conflicts.is_empty()),
         threshold.map_or_else(String::new, |_| format!(", {near} with a near duplicate")),
     ));
@@ -113,17 +113,24 @@ fn findings(verdict: &Verdict) -> Vec<(&'static str, &str, f64)> {
     conflicts.chain(duplicates.map(|path| ("duplicate", path.as_str(), 1.0))).chain(near).collect()
 }
 
-fn write(out: &mut dyn Write, verdict: &Verdict, shown: usize) -> io::Result<()> {
+fn write(out: &mut dyn Write, verdicts: &[Verdict], shown: usize) -> io::Result<()> {
+    let paths = Paths::of(verdicts.iter().flat_map(|verdict| {
+        findings(verdict).into_iter().take(shown).flat_map(|(_, other, _)| [verdict.path.as_str(), other])
+    }));
+    paths.write_folder(out)?;
+    verdicts.iter().try_for_each(|verdict| write_verdict(out, verdict, &paths, shown))
+}
+
+fn write_verdict(out: &mut dyn Write, verdict: &Verdict, paths: &Paths, shown: usize) -> io::Result<()> {
     let findings = findings(verdict);
     if !findings.is_empty() {
-        writeln!(out, "{}", printable(&verdict.path))?;
+        paths.write_line(out, "", &verdict.path, "")?;
     }
     for &(kind, path, similarity) in findings.iter().take(shown) {
-        let path = printable(path);
         match kind {
-            "conflict" => writeln!(out, "  conflict: a duplicate of {path}, with the opposite status")?,
-            "duplicate" => writeln!(out, "  duplicate of {path}")?,
-            _ => writeln!(out, "  near {path} ({similarity:.3})")?,
+            "conflict" => paths.write_line(out, "  conflict: a duplicate of ", path, ", with the opposite status")?,
+            "duplicate" => paths.write_line(out, "  duplicate of ", path, "")?,
+            _ => paths.write_line(out, "  near ", path, &format!(" ({similarity:.3})"))?,
         }
     }
     match findings.len().saturating_sub(shown) {

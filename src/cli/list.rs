@@ -1,89 +1,98 @@
 //! `smtidx list`
 
-use std::cmp::Reverse;
-use std::io::{self, IsTerminal, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::collections::HashSet;
+use std::mem::{Discriminant, discriminant};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::listing::{Choice, Layout};
+use super::options::Budget;
 use super::{Context, Outcome};
-use crate::index::{Filter, IndexedFile, into_classes};
-use crate::report::{Table, brief, printable};
+use crate::decide::{self, Held, Listing, Pruning, Reason, Redundant, Within};
+use crate::report::{Table, counted};
 use crate::source::path_text;
 
-/// Digits of a hash in the table; `smtidx show` takes them.
-const SHORT_HASH: usize = 12;
+/// Files that are named, without `--all`, for each kind of reason to stay.
+const HELD_SHOWN: usize = 3;
 
-/// List the indexed files
+/// List the indexed files, one of each class, or those that can be deleted
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
+#[command(
+    group = clap::ArgGroup::new("keeping").args(["unique", "redundant"]),
+    after_help = "Examples:
   smtidx list --family QF_LIA --status unknown
-  smtidx list --unique --logic QF_BV -0 | xargs -0 -n 1 z3")]
+  smtidx list --unique --logic QF_BV -0 | xargs -0 -n 1 z3
+  smtidx list --redundant -0 | xargs -0 -r git rm"
+)]
 pub struct Args {
     #[command(flatten)]
-    filter: Filter,
-    /// Only files that declare this status for some query
-    #[arg(long, value_parser = ["sat", "unsat", "unknown"])]
-    status: Option<String>,
-    /// Only files whose form is inexact
-    #[arg(long)]
-    inexact: bool,
-    /// One file of each class: the first of those that know the most statuses
+    choice: Choice,
+    /// One file of each class: the first of those that declare the most statuses
     #[arg(long)]
     unique: bool,
-    /// Print only the paths, one a line
-    #[arg(long, conflicts_with = "format")]
-    paths: bool,
-    /// Print only the paths, each ended by a zero byte, for `xargs -0`
-    #[arg(short = '0', long, conflicts_with = "format")]
-    null: bool,
+    /// The duplicates that can be deleted, each checked on disk against the file that stays
+    #[arg(long)]
+    redundant: bool,
+    /// Keep one file of a class in each logic or family, and not one in the whole index
+    #[arg(long, requires = "keeping",
+        value_parser = PossibleValuesParser::new(["index", "logic", "family"]).try_map(|name| name.parse::<Within>()))]
+    within: Option<Within>,
+    /// With --redundant: name every duplicate that has to stay, with the reason
+    #[arg(long, requires = "redundant", conflicts_with = "unique")]
+    all: bool,
+    #[command(flatten)]
+    layout: Layout,
+    #[command(flatten)]
+    budget: Budget,
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
-    let mut files = context.index()?.files(&args.filter)?;
-    let has_status = |file: &IndexedFile, wanted: &str| file.statuses.iter().any(|status| status.name() == wanted);
-    files.retain(|file| {
-        !(args.inexact && file.exact) && args.status.as_deref().is_none_or(|wanted| has_status(file, wanted))
-    });
-    if args.unique {
-        let classes = into_classes(files).into_iter();
-        files = classes
-            .filter_map(|class| class.members.into_iter().min_by_key(|file| Reverse(file.known_statuses())))
-            .collect();
-        files.sort_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
+    let (index, listing, within) = (context.index()?, Listing::from(args.choice), args.within.unwrap_or_default());
+    if args.redundant {
+        let pruning = decide::redundant(&index, &listing, within, args.budget.steps)?;
+        drop(index);
+        print_redundant(&pruning.redundant, args.layout, context)?;
+        explain_held(&pruning.held, if args.all { usize::MAX } else { HELD_SHOWN }, context);
+        context.remark(summary(&pruning));
+        return Ok(Outcome::Done);
     }
-    if args.paths || args.null {
-        return print_paths(&files, args.null, context);
-    }
-    context.emit_with(
-        &files,
-        || Table::of(&["path", "hash", "logic", "family", "status", "exact", "size"], &files),
-        |out| write_table(out, &files),
-    )?;
+    let files = if args.unique { decide::unique(&index, &listing, within)? } else { decide::list(&index, &listing)? };
+    drop(index);
+    args.layout.print_files(&files, context)?;
     Ok(Outcome::Done)
 }
 
-fn write_table(out: &mut dyn Write, files: &[IndexedFile]) -> io::Result<()> {
-    let mut table = Table::new(&["hash", "logic", "status", "path"]);
-    for file in files {
-        let (hash, logic) =
-            (file.hash.get(..SHORT_HASH).unwrap_or_default(), file.logic.as_deref().unwrap_or_default());
-        table.push([hash, logic, &brief(&file.statuses), &path_text(&file.path)]);
-    }
-    table.write_aligned(out)
+fn print_redundant(rows: &[Redundant], layout: Layout, context: &Context) -> anyhow::Result<()> {
+    let table = || {
+        let mut table = Table::new(&["path", "keeper"]);
+        rows.iter().for_each(|row| table.push([path_text(&row.file.path), path_text(&row.keeper)]));
+        table
+    };
+    layout.print(rows, |row| &row.file.path, &["keeper"], table, context)
 }
 
-fn print_paths(files: &[IndexedFile], null: bool, context: &Context) -> anyhow::Result<Outcome> {
-    if !null && let Some(file) = files.iter().find(|file| file.path.as_os_str().as_bytes().contains(&b'\n')) {
-        anyhow::bail!("{} has a line end in its name, and would pass for two paths; use --null", path_text(&file.path));
+fn explain_held(held: &[Held], shown: usize, context: &Context) {
+    let kind = |held: &Held| discriminant(&held.reason);
+    let mut explained = HashSet::<Discriminant<Reason>>::new();
+    for first in held {
+        if !explained.insert(kind(first)) {
+            continue;
+        }
+        let mut alike = held.iter().filter(|other| kind(other) == kind(first));
+        for Held { file, reason } in alike.by_ref().take(shown) {
+            context.warn(format_args!("{} is not listed: {reason}", path_text(&file.path)));
+        }
+        match alike.count() {
+            0 => {}
+            more => context.warn(format_args!("and {more} more for such a reason; --all names them")),
+        }
     }
-    let is_terminal = io::stdout().is_terminal();
-    context.print(|out| {
-        files.iter().try_for_each(|file| {
-            match is_terminal {
-                true => out.write_all(printable(&path_text(&file.path)).as_bytes())?,
-                false => out.write_all(file.path.as_os_str().as_bytes())?,
-            }
-            out.write_all(if null { b"\0" } else { b"\n" })
-        })
-    })?;
-    Ok(Outcome::Done)
+}
+
+fn summary(Pruning { redundant, held }: &Pruning) -> String {
+    let listed = format!("{} can be deleted", counted(redundant.len(), "file"));
+    match held.len() {
+        0 => format!("{listed}."),
+        count => format!("{listed}; {} must stay.", counted(count, "other duplicate")),
+    }
 }

@@ -13,6 +13,7 @@ mod explain;
 mod hash;
 mod help;
 mod list;
+mod listing;
 mod lookup;
 mod maintain;
 mod manual;

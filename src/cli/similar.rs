@@ -3,12 +3,9 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use serde::Serialize;
-
 use super::options::Budget;
 use super::{Context, Outcome};
-use crate::curate::near::{keep_best, neighbours, similarity};
-use crate::index::{IndexedFile, resolve};
+use crate::decide::{Similar, similar_to_form, similar_to_indexed};
 use crate::report::{Table, brief};
 use crate::source::{is_stdin, path_text, with_script};
 
@@ -28,34 +25,16 @@ pub struct Args {
     budget: Budget,
 }
 
-#[derive(Serialize)]
-struct Similar<'a> {
-    #[serde(flatten)]
-    file: &'a IndexedFile,
-    similarity: f64,
-}
-
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let index = context.index()?;
     index.expect_forms(index.method())?;
-    let (path, own, sketch) = if is_stdin(&args.file) || args.file.symlink_metadata().is_ok() {
+    let similar = if is_stdin(&args.file) || args.file.symlink_metadata().is_ok() {
         let mut normalizer = args.budget.normalizer(index.method()).with_sketch();
         let form = with_script(&args.file, |text| normalizer.normalize(text))?;
-        (args.file, index.lookup(&form)?.map(|class| class.members[0].form), form.sketch)
+        similar_to_form(&index, &form, Some(&args.file), args.top.get())?
     } else {
-        let file = index.find(&args.file)?;
-        (file.path, Some(file.form), index.sketch(file.form)?)
+        similar_to_indexed(&index, &args.file, args.top.get())?
     };
-    let mut scores = Vec::new();
-    index.for_each_sketch(|form, other| {
-        scores.push((form, if Some(form) == own { 1.0 } else { similarity(&sketch, &other) }));
-    })?;
-    scores.retain(|entry| entry.1 > 0.0);
-    keep_best(&mut scores, args.top.get().saturating_add(1));
-    let files = neighbours(&index, scores)?;
-    let (itself, current) = (resolve(&path)?, std::env::current_dir()?);
-    let others = files.iter().filter(|(file, _)| current.join(&file.path) != itself).take(args.top.get());
-    let similar: Vec<Similar> = others.map(|(file, similarity)| Similar { file, similarity: *similarity }).collect();
     let mut table = Table::new(&["similarity", "status", "path"]);
     for Similar { file, similarity } in &similar {
         table.push([format!("{similarity:.3}"), brief(&file.statuses), path_text(&file.path)]);

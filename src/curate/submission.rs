@@ -48,6 +48,8 @@ pub struct Verdict {
     pub path: String,
     pub status: String,
     pub exact: bool,
+    /// Whether it adds a problem: neither the library nor an earlier file of the submission has it.
+    pub new: bool,
     pub duplicates: Vec<String>,
     /// The duplicates whose status contradicts this file's.
     pub conflicts: Vec<String>,
@@ -60,11 +62,13 @@ pub struct Near {
     pub similarity: f64,
 }
 
-/// A verdict for each file. Near duplicates are sought only with a `threshold`.
+/// A verdict for each file. Near duplicates are sought only with a `threshold`, and the files are held against
+/// each other only if `mutually`.
 pub fn review(
     mut files: Vec<Submitted>,
     index: Option<&Index>,
     threshold: Option<f64>,
+    mutually: bool,
 ) -> Result<Vec<Verdict>, IndexError> {
     // A submitted file replaces the indexed one at its path, and is no duplicate of itself.
     let mut paths = HashSet::new();
@@ -78,22 +82,24 @@ pub fn review(
         classes.resize_with(numbers.len(), Vec::new);
         classes[number].push(file);
     }
-    let near = threshold.map(|threshold| near_duplicates(&classes, index, threshold, stays)).transpose()?;
+    let near = threshold.map(|threshold| near_duplicates(&classes, index, threshold, mutually, stays)).transpose()?;
 
     let verdict = |file: &Submitted| {
         let number = numbers[&file.packed];
         let opposed = || file.statuses.iter().enumerate().filter_map(|(query, own)| Some((query, own.opposite()?)));
         let indexed = file.library.iter().flat_map(|class| &class.members).filter(|member| stays(member));
+        let new = indexed.clone().next().is_none() && classes[number][0].path == file.path;
         let indexed = indexed.map(|other| (&other.path, opposed().any(|(query, status)| other.says(query, status))));
         let submitted = classes[number]
             .iter()
-            .filter(|other| other.path != file.path)
+            .filter(|other| mutually && other.path != file.path)
             .map(|other| (&other.path, opposed().any(|(query, status)| other.statuses.get(query) == Some(&status))));
         let others: Vec<(&PathBuf, bool)> = indexed.chain(submitted).collect();
         Verdict {
             path: path_text(&file.path),
             status: Status::join(&file.statuses),
             exact: file.exact,
+            new,
             duplicates: others.iter().map(|other| path_text(other.0)).collect(),
             conflicts: others.iter().filter(|other| other.1).map(|other| path_text(other.0)).collect(),
             near: near.as_ref().map_or_else(Vec::new, |near| near[number].clone()),
@@ -107,6 +113,7 @@ fn near_duplicates(
     classes: &[Vec<&Submitted>],
     index: Option<&Index>,
     threshold: f64,
+    mutually: bool,
     stays: impl Fn(&IndexedFile) -> bool,
 ) -> Result<Vec<Vec<Near>>, IndexError> {
     let mut library = Vec::new();
@@ -115,7 +122,8 @@ fn near_duplicates(
     let files = index.map(|index| index.files(&Default::default())).transpose()?.unwrap_or_default();
     let staying: HashSet<_> = files.iter().filter(|file| stays(file)).map(|file| file.form).collect();
     library.retain(|(form, _)| staying.contains(form));
-    let submitted: Vec<(usize, Sketch)> = classes.iter().map(|class| class[0].sketch.clone()).enumerate().collect();
+    let rivals = if mutually { classes } else { &[] };
+    let submitted: Vec<(usize, Sketch)> = rivals.iter().map(|class| class[0].sketch.clone()).enumerate().collect();
     let scored = classes.par_iter().enumerate().map(|(number, class)| {
         let Submitted { sketch, library: own, .. } = class[0];
         let own = own.as_ref().map(|class| class.members[0].form);

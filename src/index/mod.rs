@@ -2,7 +2,7 @@
 
 mod build;
 mod class;
-pub mod derived;
+mod derived;
 mod diff;
 mod error;
 pub mod evidence;
@@ -40,7 +40,7 @@ pub use merge::merge;
 pub use moves::move_root;
 pub use overview::Overview;
 pub use paths::resolve;
-pub use query::{Failure, into_classes};
+pub use query::Failure;
 pub use renew::upgrade;
 pub use roots::remove_roots;
 pub use stats::{Counts, Grouping, Stats};

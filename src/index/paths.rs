@@ -52,8 +52,8 @@ pub fn resolve(path: &Path) -> io::Result<PathBuf> {
 pub fn shown(path: &Path, base: Option<&Path>) -> PathBuf {
     let bytes = path.as_os_str().as_bytes();
     match base.and_then(|base| bytes.strip_prefix(base.as_os_str().as_bytes())?.strip_prefix(b"/")) {
-        // Another program would take it for an option.
-        Some(relative @ [b'-', ..]) => Path::new(".").join(OsStr::from_bytes(relative)),
+        // Another program would take it for an option, or Git for the magic of a pathspec.
+        Some(relative @ [b'-' | b':', ..]) => Path::new(".").join(OsStr::from_bytes(relative)),
         Some(relative) => OsStr::from_bytes(relative).into(),
         None => path.into(),
     }

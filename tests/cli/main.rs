@@ -14,6 +14,7 @@ mod hash;
 mod normalize;
 mod patch;
 mod queries;
+mod redundant;
 mod released;
 mod report;
 mod sandbox;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, benchmark};
 
 /// A script that bounds the sum of two neighbouring variables by each constant.
-fn chain(name: &str, constants: impl IntoIterator<Item = usize>, status: &str) -> String {
+pub fn chain(name: &str, constants: impl IntoIterator<Item = usize>, status: &str) -> String {
     let mut script = format!("(set-info :status {status})\n(declare-const {name}0 Int)\n");
     for (last, constant) in constants.into_iter().enumerate() {
         let next = last + 1;
@@ -100,6 +100,7 @@ fn near_duplicates_of_a_submission_fail_only_a_strict_check() {
         near.sort_unstable();
         assert_eq!(near, ["lib/c/distant.smt2", "new/two.smt2"], "{line}");
     }
+    assert_eq!(paths(&sandbox.json("check new --near --only-index")[0]["near"]), ["lib/c/distant.smt2"]);
     sandbox.run("check new --near --strict").exits(1);
     sandbox.run("check new --near 1 --strict").exits(0);
 }

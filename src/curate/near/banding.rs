@@ -1,10 +1,9 @@
-//! Finding similar sketches.
+//! Finding most similar pairs, at any threshold, by locality-sensitive hashing.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::similarity;
 use crate::graph::{UnionFind, mix};
-use crate::index::{FormId, Index, IndexError, IndexedFile};
 use crate::normal::{SLOTS, Sketch};
 
 /// Chances that a pair gets to meet in a bucket.
@@ -19,61 +18,11 @@ const ROWS: usize = 32;
 /// Neighbours in a sorted bucket that each sketch is compared with.
 const WINDOW: usize = 16;
 
-/// An indexed file, and how similar it is to some script.
-pub type Neighbour = (IndexedFile, f64);
-
-/// The similarity of two different problems, as it is shown: 1 is reserved for duplicates.
-pub fn similarity(a: &Sketch, b: &Sketch) -> f64 {
-    ((a.similarity(b) * 1000.0).round() / 1000.0).min(0.999)
-}
-
-/// Keeps the `count` highest scores and all that tie with them, so that order cannot matter.
-pub fn keep_best<T>(scores: &mut Vec<(T, f64)>, count: usize) {
-    if (1..scores.len()).contains(&count) {
-        let least = scores.select_nth_unstable_by(count - 1, |a, b| b.1.total_cmp(&a.1)).1.1;
-        scores.retain(|entry| entry.1 >= least);
-    }
-}
-
-/// The files of the scored forms, most similar first and then by path.
-pub fn neighbours(index: &Index, scores: Vec<(FormId, f64)>) -> Result<Vec<Neighbour>, IndexError> {
-    let scores: FxHashMap<FormId, f64> = scores.into_iter().collect();
-    let scored = |file: IndexedFile| Some((*scores.get(&file.form)?, file)).map(|(score, file)| (file, score));
-    let mut files: Vec<Neighbour> = index.files_of(scores.keys().copied())?.into_iter().filter_map(scored).collect();
-    files.sort_by(|a, b| b.1.total_cmp(&a.1));
-    Ok(files)
-}
-
-/// The groups of two or more files that steps of `threshold` or above connect, largest first.
-/// Each is ordered by path, and has each file's similarity to the first.
-pub fn clusters(index: &Index, threshold: f64) -> Result<Vec<Vec<Neighbour>>, IndexError> {
-    let mut stored = Vec::new();
-    index.for_each_sketch(|form, sketch| stored.push((sketch, form)))?;
-    // The numbers of forms depend on the timing of the build's threads, and the result must not.
-    stored.par_sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
-    let (sketches, forms): (Vec<Sketch>, Vec<FormId>) = stored.into_iter().unzip();
-    let places: FxHashMap<FormId, u32> = forms.into_iter().zip(0..).collect();
-    let mut sets = connect(&sketches, threshold);
-    let (mut clusters, mut numbers) = (Vec::<Vec<Neighbour>>::new(), FxHashMap::default());
-    for file in index.files(&Default::default())? {
-        let Some(&place) = places.get(&file.form) else { continue };
-        let (number, first) = *numbers.entry(sets.find(place)).or_insert_with(|| {
-            clusters.push(Vec::with_capacity(1));
-            (clusters.len() - 1, place)
-        });
-        let score = if place == first { 1.0 } else { similarity(&sketches[first as usize], &sketches[place as usize]) };
-        clusters[number].push((file, score));
-    }
-    clusters.retain(|cluster| cluster.len() > 1);
-    clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.len()));
-    Ok(clusters)
-}
-
 /// Joins the pairs at `threshold` or above, as far as banding finds them, in O(n log n).
 ///
 /// Where thousands of sketches share a bucket, as files with common axioms do, sorting it by
 /// further slots brings those together that have more in common than the rest.
-fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
+pub fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
     let bucket_rows = ((CHANCE_PER_BAND.ln() / threshold.min(0.999).ln()) as usize).clamp(1, ROWS);
     let mut sets = UnionFind::new(sketches.len());
     for band in 0..BANDS {
@@ -107,10 +56,10 @@ fn band_key(sketch: &Sketch, band: u64) -> [u8; ROWS] {
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use super::*;
 
-    fn altered(sketch: &Sketch, slots: usize, random: &mut fastrand::Rng) -> Sketch {
+    pub fn altered(sketch: &Sketch, slots: usize, random: &mut fastrand::Rng) -> Sketch {
         let mut altered = sketch.clone();
         for slot in random.choose_multiple(0..SLOTS, slots) {
             altered.0[slot] = random.u8(1..);

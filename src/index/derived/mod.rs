@@ -1,1 +1,0 @@
-//! What is computed from the stored forms when it is first needed.
