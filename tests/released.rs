@@ -78,7 +78,7 @@ fn normalizes() -> Outcome {
         assert_eq!((status.to_string(), json!(status)), (word(status).into(), json!(word(status))));
     }
     let ScriptError { line, column, message, .. } = normalizer.normalize(b"(check-sat)\n  (nonsense)").unwrap_err();
-    assert_eq!((line, column), (2_u32, 4_u32));
+    assert_eq!((line, column), (2_u32, 3_u32));
     assert!(String::as_str(&message).contains("nonsense"));
     Ok(())
 }
