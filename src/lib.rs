@@ -42,7 +42,10 @@ mod syntax;
 mod term;
 mod theories;
 
-pub use index::{BuildSummary, Class, Index, IndexError, IndexedFile};
+pub use api::{Build, Sketched, decode, read_file, scramble};
+pub use decide::{Assigned, Group, Member, Part, Quota, Redundant, Similar, Within};
+pub use index::{BuildSummary, Class, Failure, Filter, Index, IndexError, IndexedFile};
 pub use normal::{FORM_VERSION, Form, FormHash, Method, Normalizer};
+pub use study::Scheme;
 pub use syntax::ScriptError;
 pub use term::Status;

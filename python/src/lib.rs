@@ -1,1 +1,42 @@
-//! The Python module `smtidx._native`.
+//! The Python module `smtidx._native`, on the public API of the `smtidx` crate alone.
+//!
+//! Doc comments on exported items are their docstrings. `smtidx/_native.pyi` has their types.
+
+mod arguments;
+mod connections;
+mod errors;
+mod form;
+mod index;
+mod results;
+mod script;
+mod work;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::form::{Form, normalize};
+    #[pymodule_export]
+    use crate::index::Index;
+    #[pymodule_export]
+    use crate::script::scramble;
+
+    #[pymodule_export]
+    const FORM_VERSION: u32 = smtidx::FORM_VERSION;
+
+    #[pymodule_init]
+    fn add_version(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+
+    /// Runs the `smtidx` command, once in a process, and returns its exit status.
+    #[pyfunction]
+    fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| smtidx::cli::run(arguments))
+    }
+}

@@ -1,1 +1,9 @@
-//! The jobs that the Rust and Python libraries offer.
+//! The part of the public API that no stage offers as it is. The Python module uses nothing that is not public.
+
+mod build;
+mod listing;
+mod script;
+
+pub use build::Build;
+pub use listing::Sketched;
+pub use script::{decode, read_file, scramble};

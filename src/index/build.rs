@@ -15,7 +15,7 @@ use super::open::{RELEASE, Writer};
 use super::roots::{Root, scan};
 use super::timings::{Stopwatch, Timings};
 use super::{Index, IndexError, Result};
-use crate::normal::{DEFAULT_BUDGET, Method};
+use crate::normal::Method;
 use crate::source::{Entry, FileError, Kind, Loading, Selection, Shard, is_script, load, walk};
 
 pub struct BuildOptions {
@@ -81,22 +81,6 @@ impl BuildSummary {
         self.files += seen.files;
         self.unchanged += seen.unchanged;
         self.failed += seen.failed;
-    }
-}
-
-impl Index {
-    /// Creates or updates the index `db` from folders, files and archives, on the threads of rayon's current pool.
-    ///
-    /// A script that cannot be read is counted as failed. A path or an archive that cannot be read is an error,
-    /// which is returned once the others are indexed.
-    pub fn build(db: impl AsRef<Path>, paths: &[impl AsRef<Path>]) -> Result<BuildSummary> {
-        let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
-        let options = BuildOptions { method: None, budget: DEFAULT_BUDGET, loading: Loading::default(), timed: false };
-        let summary = build(db.as_ref(), &paths, &options)?;
-        match summary.unread.first() {
-            Some(error) => Err(IndexError::Refused(error.summary())),
-            None => Ok(summary),
-        }
     }
 }
 

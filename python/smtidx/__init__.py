@@ -1,0 +1,40 @@
+"""Exact normal forms for SMT-LIB scripts, and an index of benchmark collections built on them.
+
+Scripts that differ only in names, order and notation get the same form, and scripts with the same form are
+equisatisfiable:
+
+>>> import smtidx
+>>> known = smtidx.normalize("(declare-const x Int) (assert (> x 3)) (assert (< x 2)) (check-sat)")
+>>> twin = smtidx.normalize("(declare-fun y () Int) (assert (and (> 2 y) (< 3 y))) (check-sat)")
+>>> known == twin
+True
+
+`Index` stores the forms of a whole collection. Wherever a script is asked for, a `str` or `bytes` is the script
+itself, and a `pathlib.Path` names its file. All work is done without the GIL.
+"""
+
+from ._native import FORM_VERSION, Form, Index, __version__, normalize, scramble
+from .errors import DatabaseError, Error, IndexWarning, MissingIndexError, ScriptError
+from .results import Assigned, Class, Failure, File, Grouped, Redundant, Similar, Summary
+
+__all__ = [
+    "FORM_VERSION",
+    "Assigned",
+    "Class",
+    "DatabaseError",
+    "Error",
+    "Failure",
+    "File",
+    "Form",
+    "Grouped",
+    "Index",
+    "IndexWarning",
+    "MissingIndexError",
+    "Redundant",
+    "ScriptError",
+    "Similar",
+    "Summary",
+    "__version__",
+    "normalize",
+    "scramble",
+]
