@@ -4,22 +4,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::checker::{is_conjunction, variable_places};
 use super::problem::Problem;
 use crate::graph::{Id, combine, hash_node, mix};
 use crate::syntax::{Lexer, Lines};
-use crate::term::{Action, Effect, Kind};
+use crate::term::{Action, Effect, Kind, Pool, ops};
 
 /// Nodes that pairing symbols by their use may visit, about a second's work.
 const PAIRING_WORK: usize = 20_000_000;
 
-/// Bytes of a command that are quoted.
-const QUOTED_BYTES: usize = 160;
-
 /// How the symbols of one script were taken to stand for those of the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Pairing {
+    /// By their names.
     Name,
     /// By where they are used.
     Use,
@@ -29,7 +27,9 @@ pub enum Pairing {
 
 /// A command that says something which the other script does not.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Extra {
+    /// Where it starts, from 1.
     pub line: usize,
     /// How the command starts.
     pub text: String,
@@ -37,17 +37,39 @@ pub struct Extra {
     pub conjuncts: usize,
 }
 
-/// The commands that only the first script has, and those that only the second has.
-pub fn extras(problems: [&Problem; 2]) -> (Pairing, [Vec<Extra>; 2]) {
+/// The commands that only the first script has, and those that only the second has, each cut to its side's
+/// `quoted_bytes`. Without a `renaming`, the symbols are paired as well as they can be.
+pub fn extras(
+    problems: [&Problem; 2],
+    renaming: Option<&[(Id, Id)]>,
+    quoted_bytes: [usize; 2],
+) -> (Pairing, [Vec<Extra>; 2]) {
     let sides = problems.map(Side::new);
-    let unmatched_under = |marks: [Vec<u64>; 2]| unmatched(&sides, &[0, 1].map(|side| sides[side].keys(&marks[side])));
+    let (pairing, offsets) = match renaming {
+        Some(renaming) => {
+            let partners: FxHashMap<Id, Id> = renaming.iter().copied().collect();
+            let first = sides[0]
+                .marks(|id| partners.get(&id).map_or(combine(0, id.0.into()), |partner| combine(1, partner.0.into())));
+            let keeps_names = renaming.iter().all(|&(a, b)| problems[0].bare_name(a) == problems[1].bare_name(b));
+            (
+                if keeps_names { Pairing::Name } else { Pairing::Use },
+                unmatched(&sides, [first, sides[1].marks(|id| combine(1, id.0.into()))]),
+            )
+        }
+        None => best_pairing(&sides),
+    };
+    (pairing, [0, 1].map(|side| sides[side].quote(&offsets[side], quoted_bytes[side])))
+}
+
+fn best_pairing(sides: &[Side; 2]) -> (Pairing, [Vec<usize>; 2]) {
+    let unmatched_under = |marks| unmatched(sides, marks);
     let size = |claims: &[Vec<usize>; 2]| claims[0].len() + claims[1].len();
     let by_signature = unmatched_under(sides.each_ref().map(|side| side.marks(|_| 0)));
     let by_name = unmatched_under(sides.each_ref().map(|side| side.marks(|id| xxh3_64(side.problem.pool.text(id)))));
     let mut best = (Pairing::Name, by_name);
     // No pairing leaves less unmatched than ignoring the symbols does.
     if size(&best.1) > size(&by_signature) {
-        let (marks, is_complete) = pair_by_use(&sides);
+        let (marks, is_complete) = pair_by_use(sides);
         let by_use = unmatched_under(marks);
         // Symbols that are left unpaired hide differences, so names then get the benefit of the doubt.
         if size(&by_use) + if is_complete { 0 } else { size(&by_use) + 8 } < size(&best.1) {
@@ -57,7 +79,7 @@ pub fn extras(problems: [&Problem; 2]) -> (Pairing, [Vec<Extra>; 2]) {
     if size(&by_signature) > 0 && size(&best.1) > 4 * size(&by_signature) + 8 {
         best = (Pairing::Signature, by_signature);
     }
-    (best.0, [0, 1].map(|side| sides[side].quote(&best.1[side])))
+    best
 }
 
 struct Side<'a> {
@@ -76,12 +98,9 @@ impl<'a> Side<'a> {
         let live = pool.reachable(claims.iter().map(|claim| claim.0).filter(|&node| !is_datatype(node)));
         claims.retain(|claim| live.binary_search(&claim.0).is_ok());
         let mut colours = vec![0; pool.len()];
-        let mut places = variable_places(pool, &[]);
-        for &node in live.iter().rev() {
+        let places = variable_places(pool);
+        for &node in &live {
             let head = pool.head(node);
-            if matches!(head.kind, Kind::Forall | Kind::Exists) {
-                pool.children(node)[1..].iter().for_each(|variable| places[variable.index()].1 = 0);
-            }
             let (height, place) = places[node.index()];
             let detail = match head.kind {
                 kind if kind.has_text() => xxh3_64(pool.text(node)),
@@ -151,19 +170,48 @@ impl<'a> Side<'a> {
     }
 
     /// The commands at these offsets, which ascend and repeat for each conjunct.
-    fn quote(&self, offsets: &[usize]) -> Vec<Extra> {
+    fn quote(&self, offsets: &[usize], bytes: usize) -> Vec<Extra> {
         let lines = Lines::of(&self.problem.text);
         let extra = |run: &[usize]| {
             let mut text = Vec::new();
             let copied = Lexer::new(&self.problem.text[run[0]..]).copy_expression(&mut text);
-            if copied.is_err() || text.len() > QUOTED_BYTES {
-                text.truncate(QUOTED_BYTES);
+            if copied.is_err() || text.len() > bytes {
+                text.truncate(bytes);
                 text.extend(b"...");
             }
             Extra { line: lines.number(run[0]), text: String::from_utf8_lossy(&text).into(), conjuncts: run.len() }
         };
         offsets.chunk_by(|a, b| a == b).map(extra).collect()
     }
+}
+
+/// For each bound variable: how deeply binders nest in its own binder, and its place there if that matters.
+fn variable_places(pool: &Pool) -> Vec<(u32, u32)> {
+    let mut heights = vec![0; pool.len()];
+    let mut places = vec![(0, 0); pool.len()];
+    for node in (0..pool.len() as u32).map(Id) {
+        let (kind, children) = (pool.kind(node), pool.children(node));
+        if !kind.is_symbol() {
+            let below = children.iter().map(|child| heights[child.index()]).max().unwrap_or(0);
+            heights[node.index()] = below + u32::from(kind.is_binder());
+        }
+        let variables = match kind {
+            Kind::Datatype => children,
+            _ if kind.is_binder() => &children[1..],
+            _ => continue,
+        };
+        let is_ordered = !matches!(kind, Kind::Forall | Kind::Exists);
+        for (place, variable) in (0..).zip(variables) {
+            places[variable.index()] = (heights[node.index()], if is_ordered { place } else { 0 });
+        }
+    }
+    places
+}
+
+/// Whether `term` says just what its children say together: it is an `and`, or `true`.
+fn is_conjunction(pool: &Pool, term: Id) -> bool {
+    let head = pool.head(term);
+    matches!((head.kind, head.tag), (Kind::Operator, ops::AND) | (Kind::Text, ops::TRUE))
 }
 
 fn claims(problem: &Problem) -> Vec<(Id, usize)> {
@@ -199,8 +247,9 @@ fn tally(sides: &[Side; 2], keys: &[Vec<u64>; 2]) -> FxHashMap<u64, [u32; 2]> {
     counts
 }
 
-/// For each side, the offsets of the claims that are left when equal keys cancel.
-fn unmatched(sides: &[Side; 2], keys: &[Vec<u64>; 2]) -> [Vec<usize>; 2] {
+/// For each side, the offsets of the claims that are left when those that are equal under the marks cancel.
+fn unmatched(sides: &[Side; 2], marks: [Vec<u64>; 2]) -> [Vec<usize>; 2] {
+    let keys = &[0, 1].map(|side| sides[side].keys(&marks[side]));
     let mut counts = tally(sides, keys);
     [0, 1].map(|side| {
         let is_left = |claim: &&(Id, usize)| {

@@ -1,18 +1,22 @@
 //! The curator's tools: why two scripts are the same, how near they are, and which statuses to write.
 
-mod checker;
 mod difference;
 mod edit;
+mod explain;
 pub mod import;
 pub mod near;
 pub mod patch;
 mod problem;
 mod rewrite;
 pub mod submission;
+mod variables;
 mod witness;
 
-pub use difference::{Extra, Pairing, extras};
+pub use difference::{Extra, Pairing};
 pub use edit::replace_file;
+#[allow(unused_imports)]
+pub use explain::{ContainedQuery, Direction, Explanation, Subject, explain};
 pub use problem::Problem;
 pub use rewrite::{Obstacle, rewrite_all};
-pub use witness::verified_renaming;
+#[allow(unused_imports)]
+pub use witness::{verified_renaming, verify_containment};

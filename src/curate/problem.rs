@@ -1,5 +1,9 @@
 //! A script together with its reading.
 
+use std::sync::OnceLock;
+
+use super::witness::Checked;
+use crate::checker::NotUnderstood;
 use crate::graph::Id;
 use crate::syntax::ScriptError;
 use crate::term::{Kind, Pool, Reading, Script, read};
@@ -9,13 +13,15 @@ pub struct Problem {
     pub text: Vec<u8>,
     pub pool: Pool,
     pub script: Script,
+    /// Made when the checker is first asked about it.
+    pub(super) checked: OnceLock<Result<Checked, NotUnderstood>>,
 }
 
 impl Problem {
     pub fn read(text: Vec<u8>) -> Result<Problem, ScriptError> {
         let mut pool = Pool::default();
         let script = read(&text, Reading::Equisat, &mut pool).map_err(|fault| fault.locate(&text))?;
-        Ok(Problem { text, pool, script })
+        Ok(Problem { text, pool, script, checked: OnceLock::new() })
     }
 
     /// Whether `node` is a sort or function that a command introduces, as opposed to a bound one.
@@ -26,8 +32,12 @@ impl Problem {
 
     /// A symbol's name, without bars.
     pub fn name(&self, symbol: Id) -> String {
+        String::from_utf8_lossy(self.bare_name(symbol)).into_owned()
+    }
+
+    pub(super) fn bare_name(&self, symbol: Id) -> &[u8] {
         match self.pool.text(symbol) {
-            [b'|', name @ .., b'|'] | name => String::from_utf8_lossy(name).into_owned(),
+            [b'|', name @ .., b'|'] | name => name,
         }
     }
 }

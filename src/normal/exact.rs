@@ -11,13 +11,11 @@ pub struct Arranged {
     /// The nodes that the outline reaches, ascending.
     pub live: Vec<Id>,
     pub scopes: Scopes,
-    /// Each variable that was merged away with the one that took its place, oldest first.
-    pub merged_variables: Vec<(Id, Id)>,
 }
 
 /// Orders the free children of every node canonically, in the pool.
 pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
-    let (scopes, merged_variables) = merge_equal_binders(pool, script, keep, budget);
+    let (scopes, _) = merge_equal_binders(pool, script, keep, budget);
     let outline = Outline::of(pool, script, keep);
     let live = pool.reachable([outline.root]);
     let symbols = live.iter().copied().filter(|&node| pool.kind(node).is_symbol()).collect();
@@ -28,7 +26,7 @@ pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Bu
     if keep == Keep::Everything && logics(pool, script).any(|logic| logic.difference) {
         move_constants_right(pool, &live);
     }
-    Arranged { outline, live, scopes, merged_variables }
+    Arranged { outline, live, scopes }
 }
 
 /// Makes equal terms one node even where they bind variables. Returns the scopes and the merged variables.

@@ -99,3 +99,60 @@ fn deep_and_shared_terms_are_neither_recursed_into_nor_expanded() {
     assert_eq!(explained(&script("x", 0), &script("y", 0), 0)["renaming"], json!({"x": "y"}));
     assert_eq!(lines(&explained(&script("x", 0), &script("y", 1), 1)["only_in_b"]), [1]);
 }
+
+#[test]
+fn a_script_that_lies_in_another_gets_its_direction_and_renaming() {
+    let part = "(declare-const x Int) (declare-const y Int) (assert (< x y)) (assert (> x 0)) (check-sat)";
+    let whole = "(declare-const p Int) (declare-const q Int) (declare-const r Int)
+                 (assert (< p r))\n(assert (and (< 0 q) (> r q))) (check-sat)";
+    let inside = explained(part, whole, 1);
+    assert_eq!((&inside["contained"], &inside["renaming"]), (&json!("a_in_b"), &json!({"x": "q", "y": "r"})));
+    assert_eq!((lines(&inside["only_in_a"]), lines(&inside["only_in_b"])), (vec![], vec![2]));
+    let around = explained(whole, part, 1);
+    assert_eq!((&around["contained"], &around["renaming"]), (&json!("b_in_a"), &json!({"q": "x", "r": "y"})));
+    assert_eq!(explained(part, part, 0)["contained"], Value::Null);
+}
+
+#[test]
+fn conjuncts_that_match_only_one_by_one_are_not_contained() {
+    let cycle = "(declare-const x Int) (declare-const y Int) (assert (< x y)) (assert (< y x)) (check-sat)";
+    let chain = graph("n", &[(0, 1), (1, 2), (2, 3)]);
+    let explanation = explained(cycle, &chain, 1);
+    assert_eq!((&explanation["contained"], &explanation["not_verified"]), (&Value::Null, &Value::Null));
+}
+
+#[test]
+fn a_quantifier_is_found_in_another_script_with_its_variables_in_another_order() {
+    let part = "(declare-fun p (Int Int Int) Bool) (assert (forall ((x Int) (y Int) (z Int)) (p x y z))) (check-sat)";
+    let whole = "(declare-fun q (Int Int Int) Bool) (assert (not (q 1 2 3)))
+                 (assert (forall ((a Int) (b Int) (c Int)) (q c a b))) (check-sat)";
+    assert_eq!(explained(part, whole, 1)["contained"], "a_in_b");
+}
+
+#[test]
+fn an_incremental_script_is_contained_only_if_all_its_queries_are() {
+    let whole = "(declare-const y Int) (assert (< y 0)) (assert (< y 1)) (assert (< y 2)) (check-sat)";
+    let queries = |bound: u8| {
+        format!("(declare-const x Int) (assert (< x 0)) (check-sat) (assert (< x {bound})) (check-sat) (check-sat)")
+    };
+    let summary = |explanation: Value| {
+        json!([explanation["contained"], explanation["containment"]["found"], explanation["containment"]["queries"]])
+    };
+    assert_eq!(summary(explained(&queries(1), whole, 1)), json!(["a_in_b", 3, 3]));
+    assert_eq!(summary(explained(&queries(7), whole, 1)), json!([null, 1, 3]));
+}
+
+#[test]
+fn a_limit_of_zero_cuts_neither_lists_nor_commands() {
+    let sandbox = Sandbox::new();
+    let long = |bound: usize| format!("(assert (< {}{bound}))", "x ".repeat(200));
+    let assertions: Vec<String> = (0..50).map(long).collect();
+    sandbox.write("a.smt2", format!("(declare-const x Int)\n{}\n(check-sat)", assertions.join("\n")));
+    sandbox.write("b.smt2", "(assert false) (check-sat)");
+    let cut = sandbox.run("explain a.smt2 b.smt2").exits(1).stdout;
+    assert!(cut.contains("and 10 more") && !cut.contains(&assertions[0]), "{cut}");
+    for format in ["table", "json", "csv"] {
+        let whole = sandbox.run(&format!("explain a.smt2 b.smt2 --limit 0 --format {format}")).exits(1).stdout;
+        assert!(assertions.iter().all(|assertion| whole.contains(assertion)), "{whole}");
+    }
+}

@@ -63,7 +63,7 @@ pub fn normalize(
     formulas.sort_classes(pool, &numbers);
 
     let scopes = if script.has_binders { Scopes::of(pool, &live) } else { Scopes::default() };
-    let arranged = Arranged { outline, live, scopes, merged_variables: Default::default() };
+    let arranged = Arranged { outline, live, scopes };
     let mut printed = print_outline(pool, script, &arranged, Naming::Declared, script_bytes, wants_names)?;
     for (new, old) in &mut printed.names {
         if let Some(&name) = old_names.get(new) {
