@@ -100,6 +100,10 @@ fn warn(summary: &BuildSummary, paths: &[PathBuf], budget: Budget, context: &Con
         index.failures_below(paths)?.iter().take(FAILURES_SHOWN).for_each(|failure| context.warn(failure));
         context.warn(format_args!("{} could not be indexed; see `smtidx errors`", counted(summary.failed, "file")));
     }
+    summary.warnings.iter().take(FAILURES_SHOWN).for_each(|warning| context.warn(warning));
+    if summary.warnings.len() > FAILURES_SHOWN {
+        context.warn(format_args!("in all, {} go on after `exit`", counted(summary.warnings.len(), "file")));
+    }
     if summary.inexact > 0 {
         let files = format!("{} (see `smtidx list --inexact`)", counted(summary.inexact, "file"));
         budget.warn_inexact(&files, index.method(), context);

@@ -13,8 +13,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::index::{Index, IndexError};
+use crate::normal::Form;
 use crate::report::{Format, Table, fields, printable, write_json};
-use crate::source::{Selection, path_text};
+use crate::source::{FileError, Selection, path_text};
 
 /// What the main thread usually has, so that no result depends on the thread that computes it.
 const MAIN_STACK_BYTES: usize = 8 << 20;
@@ -183,6 +184,13 @@ impl Context {
     pub fn warn(&self, message: impl Display) {
         if !self.quiet {
             say("warning: ", message);
+        }
+    }
+
+    /// Says so if part of the script at `path` is not in its form.
+    pub fn warn_of_ignored_commands(&self, path: &Path, form: &Form) {
+        if let Some(warning) = &form.after_exit {
+            self.warn(FileError::new(path, warning.clone()));
         }
     }
 

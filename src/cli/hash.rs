@@ -9,7 +9,8 @@ use super::options::{Budget, RetainNames};
 use super::{Context, Outcome};
 use crate::normal::Method;
 use crate::report::{Table, printable};
-use crate::source::{path_text, with_script};
+use crate::source::{FileError, path_text, with_script};
+use crate::syntax::ScriptError;
 
 /// Print the hash of each file's normal form; needs no index
 #[derive(clap::Args)]
@@ -37,8 +38,13 @@ struct Hashed {
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let results =
         args.files.par_iter().map_init(args.names.normalizers(args.method, args.budget)?, |normalizer, path| {
-            let form = with_script(path, |text| normalizer.normalize(text));
-            form.map(|form| Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
+            if path.is_dir() {
+                let advice = "this is a folder; `smtidx build` takes folders, and `smtidx list` then shows the hashes";
+                return Err(FileError::new(path, ScriptError::at_start(advice)));
+            }
+            let form = with_script(path, |text| normalizer.normalize(text))?;
+            context.warn_of_ignored_commands(path, &form);
+            Ok(Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
         });
     let hashed = context.successes(results.collect());
     for row in hashed.iter().filter(|row| !row.exact) {

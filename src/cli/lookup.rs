@@ -89,6 +89,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let results = args.files.par_iter().map_init(args.names.normalizers(method, args.budget)?, |normalizer, path| {
         match with_script(path, |text| normalizer.normalize(text)) {
             Ok(form) => {
+                context.warn_of_ignored_commands(path, &form);
                 let class = index.lock().unwrap_or_else(PoisonError::into_inner).lookup(&form)?;
                 Ok(Ok(Found::new(path, &form, class)))
             }

@@ -56,6 +56,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
         normalizer = normalizer.with_names();
     }
     let form = with_script(&args.file, |text| normalizer.normalize(text))?;
+    context.warn_of_ignored_commands(&args.file, &form);
     let file = path_text(&args.file);
     if !form.is_exact() {
         args.budget.warn_inexact(&file, args.method, context);

@@ -55,6 +55,9 @@ pub struct BuildSummary {
     /// The paths and archives that could not be read; their rows were kept.
     #[serde(skip)]
     pub(crate) unread: Vec<FileError>,
+    /// The files read by this build that go on after `exit`.
+    #[serde(skip)]
+    pub(crate) warnings: Vec<FileError>,
     #[serde(skip)]
     pub(crate) interrupted: bool,
 }
@@ -112,9 +115,11 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     for indexer in load(&entries, &options.loading, || Indexer::new(options, method, &known, &shared)) {
         summary.add(&indexer.seen);
         summary.unread.extend(indexer.broken_archives);
+        summary.warnings.extend(indexer.warnings);
         timings += indexer.timings;
     }
     summary.unread.sort_by(|a, b| a.path.cmp(&b.path));
+    summary.warnings.sort_by(|a, b| a.path.cmp(&b.path));
     stopwatch.lap();
 
     let writer = shared.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;

@@ -95,6 +95,7 @@ pub struct Indexer<'a> {
     pub timings: Timings,
     pub seen: Seen,
     pub broken_archives: Vec<FileError>,
+    pub warnings: Vec<FileError>,
 }
 
 impl<'a> Indexer<'a> {
@@ -112,6 +113,7 @@ impl<'a> Indexer<'a> {
             timings: Timings::default(),
             seen: Seen::default(),
             broken_archives: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -128,6 +130,7 @@ impl<'a> Indexer<'a> {
         let form = form?;
         let packed = self.packer.pack(&form).map_err(|error| describe(path, &error))?;
         self.timings.compress += self.stopwatch.lap();
+        self.warnings.extend(form.after_exit.map(|warning| FileError::new(path, warning)));
         if form.headers != self.last_headers.0 {
             let json = headers_json(&form.headers);
             self.last_headers = (form.headers, json);

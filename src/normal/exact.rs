@@ -15,6 +15,7 @@ pub struct Arranged {
 
 /// Orders the free children of every node canonically, in the pool.
 pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
+    let keep = if script.keeps_definitions { Keep::Definitions } else { keep };
     let (scopes, _) = merge_equal_binders(pool, script, keep, budget);
     let outline = Outline::of(pool, script, keep);
     let live = pool.reachable([outline.root]);
@@ -39,8 +40,7 @@ pub fn merge_equal_binders(
     if !script.has_binders {
         return Default::default();
     }
-    let is_kept =
-        |action: &Action| keep == Keep::Everything || !matches!(action, Action::Declare(_) | Action::Print(_));
+    let is_kept = |action: &Action| keep != Keep::Problem || !matches!(action, Action::Declare(_) | Action::Print(_));
     let kept = script.commands.iter().map(|command| command.action).filter(is_kept);
     let live = pool.reachable(kept.filter_map(Action::node));
     let scopes = Scopes::of(pool, &live);
@@ -54,7 +54,7 @@ pub fn colour(pool: &Pool, node: Id) -> u64 {
     let head = pool.head(node);
     let data = match head.kind {
         kind if kind.has_text() => pool.atoms.hash(head.atom()),
-        kind if kind.is_symbol() => 0,
+        kind if kind.is_symbol() => u64::from(head.tag) << 8,
         _ => u64::from(head.data) << 16 | u64::from(head.tag) << 8,
     };
     mix(data ^ head.kind as u64)

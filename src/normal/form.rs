@@ -3,10 +3,11 @@
 use std::fmt;
 
 use super::Sketch;
+use crate::syntax::{Fault, ScriptError};
 use crate::term::{Script, Status};
 
 /// Changes whenever some script gets a different form, so that stored forms can be renewed.
-pub const FORM_VERSION: u32 = 1;
+pub const FORM_VERSION: u32 = 2;
 
 /// A normal form, with what the original script said about itself.
 #[derive(Clone, Debug, Default)]
@@ -17,14 +18,17 @@ pub struct Form {
     pub(crate) headers: Vec<(String, String)>,
     pub(crate) statuses: Vec<Status>,
     pub(crate) names: Vec<(String, String)>,
+    /// The warning for commands that follow `exit`, which are no part of the form.
+    pub(crate) after_exit: Option<ScriptError>,
     /// Empty unless the normalizer was asked for it.
     pub(crate) sketch: Sketch,
 }
 
 impl Form {
-    pub(crate) fn of(script: Script, text: Vec<u8>) -> Form {
-        let Script { logic, headers, statuses, .. } = script;
-        Form { text, logic, headers, statuses, ..Form::default() }
+    pub(crate) fn of(original: &[u8], script: Script, text: Vec<u8>) -> Form {
+        let Script { logic, headers, statuses, after_exit, .. } = script;
+        let warning = |offset| Fault::new(offset, "the commands after `exit` are ignored").locate(original);
+        Form { text, logic, headers, statuses, after_exit: after_exit.map(warning), ..Form::default() }
     }
 
     /// The form: an SMT-LIB script with one command a line.

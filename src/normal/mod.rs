@@ -131,14 +131,14 @@ impl Normalizer {
         let script = read(text, Reading::Shared, &mut self.pool)?;
         let printed =
             pattern::normalize(&mut self.pool, &script, text.len(), self.uses_super_patterns, self.wants_names)?;
-        Ok(Form { exact: false, names: printed.names, ..Form::of(script, printed.text) })
+        Ok(Form { exact: false, names: printed.names, ..Form::of(text, script, printed.text) })
     }
 
     fn weber_form(&mut self, text: &[u8]) -> Parsed<Form> {
         let mut verbatim = verbatim::Verbatim::read(text, &mut self.pool)?;
         weber::arrange(&mut verbatim, self.retains_names);
         let (printed, names) = (verbatim.print()?, if self.wants_names { verbatim.name_map() } else { Vec::new() });
-        Ok(Form { exact: false, names, ..Form::of(verbatim.script, printed) })
+        Ok(Form { exact: false, names, ..Form::of(text, verbatim.script, printed) })
     }
 
     fn exact_form(&mut self, text: &[u8], reading: Reading, keep: Keep) -> Parsed<Form> {
@@ -155,7 +155,7 @@ impl Normalizer {
             exact: budget.is_exact(),
             names: printed.names,
             sketch: sketch.unwrap_or_default(),
-            ..Form::of(script, printed.text)
+            ..Form::of(text, script, printed.text)
         })
     }
 }

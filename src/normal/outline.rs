@@ -18,6 +18,8 @@ pub enum Step {
     Anchored(Id),
     /// A `Group` of the assertions between two commands that they may not cross.
     Assertions(Id),
+    /// A `Group` of z3's `rule` commands, likewise.
+    Rules(Id),
 }
 
 impl Step {
@@ -25,7 +27,7 @@ impl Step {
         match self {
             Step::Command(action) => action.node(),
             Step::AnyLogic => None,
-            Step::Declarations(node) | Step::Anchored(node) | Step::Assertions(node) => Some(node),
+            Step::Declarations(node) | Step::Anchored(node) | Step::Assertions(node) | Step::Rules(node) => Some(node),
         }
     }
 }
@@ -36,6 +38,8 @@ pub enum Keep {
     Everything,
     /// Only what bears on the answers. Assertions are split into distinct conjuncts.
     Problem,
+    /// As `Problem`, with all declarations and the commands that print a term.
+    Definitions,
 }
 
 pub struct Outline {
@@ -49,16 +53,18 @@ pub struct Outline {
 impl Outline {
     pub fn of(pool: &mut Pool, script: &Script, keep: Keep) -> Outline {
         let mut builder = Builder {
-            is_active: if keep == Keep::Problem { vec![false; pool.len()] } else { Vec::new() },
+            is_active: if keep == Keep::Everything { Vec::new() } else { vec![false; pool.len()] },
             pool,
             script,
             keep,
             steps: Vec::new(),
-            needs_logic: keep == Keep::Problem && !script.is_schematic,
+            needs_logic: keep != Keep::Everything && !script.is_schematic,
             declarations_step: None,
             declared: Vec::new(),
             anchored: Vec::new(),
             assertions: Vec::new(),
+            rules: Vec::new(),
+            objectives: Vec::new(),
             active: Vec::new(),
             levels: Vec::new(),
         };
@@ -68,18 +74,23 @@ impl Outline {
         }
         builder.end_epoch();
         let steps = builder.steps;
-        let is_bare = |node: Id| {
-            pool.kind(node) == Kind::Command && pool.children(node).iter().all(|&word| pool.kind(word) == Kind::Text)
-        };
-        let nodes: Vec<Id> = steps.iter().filter_map(|step| step.node()).filter(|&node| !is_bare(node)).collect();
+        let nodes: Vec<Id> = steps.iter().filter_map(|step| step.node()).filter(|&node| !is_bare(pool, node)).collect();
         Outline { steps, keep, root: pool.fresh(Head::plain(Kind::Group), Order::Fixed, &nodes) }
     }
+}
+
+fn is_bare(pool: &Pool, node: Id) -> bool {
+    pool.kind(node) == Kind::Command && pool.children(node).iter().all(|&word| pool.kind(word) == Kind::Text)
+}
+
+fn logic_of(pool: &Pool, command: Id) -> Option<Logic> {
+    Logic::parse(str::from_utf8(pool.text(pool.child(command, 0))).ok()?)
 }
 
 /// The logics that a script sets, as far as their names can be read.
 pub fn logics(pool: &Pool, script: &Script) -> impl Iterator<Item = Logic> {
     script.commands.iter().filter_map(|command| match command.action {
-        Action::SetLogic(node) => Logic::parse(str::from_utf8(pool.text(pool.child(node, 0))).ok()?),
+        Action::SetLogic(node) => logic_of(pool, node),
         _ => None,
     })
 }
@@ -106,6 +117,9 @@ struct Builder<'a> {
     declared: Vec<Id>,
     anchored: Vec<Id>,
     assertions: Vec<Id>,
+    rules: Vec<Id>,
+    /// Their order sets priorities, but their place among the assertions means nothing.
+    objectives: Vec<Action>,
     /// The conjuncts and conjunctions on the assertion stack, as a set and in order.
     is_active: Vec<bool>,
     active: Vec<Id>,
@@ -126,13 +140,25 @@ impl Builder<'_> {
                 }
             }
             Action::Recursive(group) => self.anchored.extend(self.pool.children(group)),
+            // A solver's own logic, such as `HORN`, may choose an engine or a meaning.
+            Action::SetLogic(node) if logic_of(self.pool, node).is_none() => {
+                self.needs_logic = false;
+                self.steps.push(Step::Command(action));
+            }
             Action::SetLogic(_) if !keeps_all && !self.script.is_schematic => {}
+            Action::Print(node) if self.keep == Keep::Definitions && !is_bare(self.pool, node) => self.barrier(action),
             Action::SetOption(_, Effect::None) | Action::Print(_) if !keeps_all => {}
             Action::SetOption(_, Effect::Scoping) if !keeps_scoping => {}
-            Action::SetOption(_, Effect::Meaning) if !self.assertions.is_empty() => self.barrier(action),
+            Action::SetOption(_, Effect::Meaning)
+                if !(self.assertions.is_empty() && self.rules.is_empty() && self.objectives.is_empty()) =>
+            {
+                self.barrier(action)
+            }
             // These see no assertion, so they go ahead of the run that they stand in.
             Action::SetLogic(_) | Action::SetOption(..) => self.steps.push(Step::Command(action)),
             Action::Print(_) if action.is_preliminary(self.pool) => self.steps.push(Step::Command(action)),
+            Action::Extension(node) if self.pool.text(node) == b"rule" => self.rules.push(node),
+            Action::Extension(node) if self.pool.text(node) != b"declare-heap" => self.objectives.push(action),
             Action::Print(_) | Action::Query(_) | Action::Extension(_) => self.barrier(action),
             Action::Push(count) => {
                 self.levels.extend(std::iter::repeat_n(self.active.len(), count as usize));
@@ -161,7 +187,7 @@ impl Builder<'_> {
         // A polymorphic assertion speaks of every sort in scope, used or not.
         if self.script.is_schematic && matches!(self.pool.kind(symbol), Kind::SortSymbol | Kind::Datatype) {
             self.anchored.push(symbol);
-        } else if self.keep == Keep::Everything {
+        } else if self.keep != Keep::Problem {
             self.declared.push(symbol);
         }
     }
@@ -216,6 +242,10 @@ impl Builder<'_> {
         if !self.assertions.is_empty() {
             self.steps.push(Step::Assertions(group(self.pool, &mut self.assertions)));
         }
+        if !self.rules.is_empty() {
+            self.steps.push(Step::Rules(group(self.pool, &mut self.rules)));
+        }
+        self.steps.extend(self.objectives.drain(..).map(Step::Command));
     }
 
     fn end_epoch(&mut self) {

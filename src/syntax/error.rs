@@ -32,6 +32,12 @@ impl Fault {
         Fault(Box::new((offset, message.into())))
     }
 
+    /// The same fault, with its likely reason in front.
+    pub fn explained(self, reason: &str) -> Fault {
+        let (offset, message) = *self.0;
+        Fault::new(offset, format!("{reason} ({message})"))
+    }
+
     pub fn locate(self, text: &[u8]) -> ScriptError {
         let (offset, message) = *self.0;
         let before = &text[..offset.min(text.len())];
@@ -60,9 +66,33 @@ impl Lines {
     }
 }
 
-/// The start of a user's text, short enough for a message.
+/// The start of a user's text, short enough for a message, and with what cannot be seen spelled out.
 pub fn excerpt(text: &[u8]) -> String {
     const LENGTH: usize = 60;
-    let shown = String::from_utf8_lossy(&text[..text.len().min(LENGTH)]);
-    if text.len() > LENGTH { format!("{shown}...") } else { shown.into_owned() }
+    let mut shown = String::new();
+    for character in String::from_utf8_lossy(&text[..text.len().min(LENGTH)]).chars() {
+        if is_invisible(character) {
+            shown += &format!("<U+{:04X}>", u32::from(character));
+        } else {
+            shown.push(character);
+        }
+    }
+    if text.len() > LENGTH { shown + "..." } else { shown }
+}
+
+/// The first character beyond ASCII that shows as a space or not at all, and its offset.
+pub fn invisible_character(text: &[u8]) -> Option<(usize, char)> {
+    text.utf8_chunks().next()?.valid().char_indices().find(|&(_, character)| is_invisible(character))
+}
+
+fn is_invisible(character: char) -> bool {
+    !character.is_ascii()
+        && (character.is_whitespace()
+            || character.is_control()
+            || matches!(
+                character,
+                '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}' | '\u{1160}' | '\u{180e}' | '\u{3164}'
+            )
+            || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
+            || matches!(character, '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{e0000}'..='\u{e0fff}'))
 }

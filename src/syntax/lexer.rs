@@ -26,6 +26,8 @@ impl<'a> Word<'a> {
 pub struct Lexer<'a> {
     text: &'a [u8],
     at: usize,
+    /// Where the last line feed is that has text after it. Solvers end a comment only at a line feed.
+    last_line_feed: usize,
 }
 
 /// The bytes that the standard allows in a symbol, and those that `extra` adds.
@@ -88,7 +90,7 @@ const PREFIX_MASKS: [u128; 16] = {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a [u8]) -> Lexer<'a> {
-        Lexer { text, at: 0 }
+        Lexer { text, at: 0, last_line_feed: memchr::memrchr(b'\n', text.trim_ascii_end()).unwrap_or(0) }
     }
 
     #[inline]
@@ -143,11 +145,30 @@ impl<'a> Lexer<'a> {
                     }
                 }
             } else if byte == b';' {
-                self.at += memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len());
+                let end = self.at + memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len());
+                if self.is_disputed_comment_end(end) {
+                    return Some(byte);
+                }
+                self.at = end;
             } else {
                 return Some(byte);
             }
         }
+    }
+
+    /// Whether the standard ends a comment at `end`, with text to come that solvers take for more of it.
+    fn is_disputed_comment_end(&self, end: usize) -> bool {
+        end < self.last_line_feed
+            && self.text[end] == b'\r'
+            && !matches!(self.text[end..].iter().find(|&&byte| byte == b'\n' || !is_space(byte)), Some(b'\n' | b';'))
+    }
+
+    /// Where the next command starts, if one comes before the end.
+    pub fn next_command(&mut self) -> Option<usize> {
+        while self.peek()? != b'(' {
+            self.at += 1;
+        }
+        Some(self.at)
     }
 
     /// Consumes `byte` if it is the next token.
@@ -171,6 +192,10 @@ impl<'a> Lexer<'a> {
         let found = match next {
             None => return Fault::new(offset, format!("the file is truncated: it ends where {wanted} should follow")),
             Some(byte @ (b'(' | b')')) => format!("`{}`", byte as char),
+            Some(b';') => {
+                let message = "a lone carriage return ends this comment by the standard, but not for solvers";
+                return Fault::new(offset, message);
+            }
             Some(byte) if byte < b' ' => format!("the control character 0x{byte:02x}"),
             Some(_) => match ahead.word() {
                 Ok(word) => format!("`{}`", super::excerpt(word.text)),
@@ -199,7 +224,18 @@ impl<'a> Lexer<'a> {
         let unclosed = |what| Fault::new(self.at, format!("the file is truncated: this {what} is never closed"));
         let mut length = 0;
         match rest.first() {
-            Some(b'|') => length = 2 + memchr::memchr(b'|', &rest[1..]).ok_or_else(|| unclosed("quoted symbol"))?,
+            Some(b'|') => {
+                length = 2 + memchr::memchr(b'|', &rest[1..]).ok_or_else(|| unclosed("quoted symbol"))?;
+                if rest[length - 2] == b'\\' {
+                    return Err(Fault::new(
+                        self.at + length - 2,
+                        "solvers disagree on whether `\\|` ends a quoted symbol",
+                    ));
+                }
+                if self.text[..self.at].ends_with(b"#") {
+                    return Err(Fault::new(self.at - 1, "z3's `#| |#` comments are not supported"));
+                }
+            }
             Some(b'"') => {
                 // A doubled quote stands for one, and the literal goes on.
                 while rest.get(length) == Some(&b'"') {

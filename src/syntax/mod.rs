@@ -4,5 +4,5 @@ mod error;
 mod lexer;
 pub mod literal;
 
-pub use error::{Fault, Lines, Parsed, ScriptError, excerpt};
+pub use error::{Fault, Lines, Parsed, ScriptError, excerpt, invisible_character};
 pub use lexer::{Lexer, Word, is_simple_symbol, is_symbol_byte, is_tolerated_symbol};

@@ -129,9 +129,11 @@ impl Atoms {
     }
 }
 
-/// If `text` could be a generated name (a letter, digits, underscores): its count of underscores.
+/// If `text` could be a generated name (a letter, digits, underscores), alone, with indices or in a tester: its
+/// count of underscores.
 pub fn generated_suffix(text: &[u8]) -> Option<usize> {
-    let (first, rest) = text.split_first()?;
+    let name = text.strip_prefix(b"(_ ").and_then(|rest| rest.split(|&byte| byte == b' ').next()).unwrap_or(text);
+    let (first, rest) = name.strip_prefix(b"is-").unwrap_or(name).split_first()?;
     let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let suffix = &rest[digits..];
     (first.is_ascii_alphabetic() && digits > 0 && suffix.iter().all(|&byte| byte == b'_')).then_some(suffix.len())

@@ -26,7 +26,7 @@ impl Logic {
         let mut take =
             |parts: &[&str]| parts.iter().find_map(|part| rest.strip_prefix(part)).map(|after| rest = after).is_some();
         let mut logic = Logic { higher_order: take(&["HO_"]), quantifiers: !take(&["QF_"]), ..Logic::default() };
-        if take(&["ALL"]) {
+        if take(&["ALL_SUPPORTED", "ALL"]) {
             let Logic { higher_order, quantifiers, .. } = logic;
             let all = Logic::parse("AUFBVFPDTSNIRA")?;
             return rest.is_empty().then_some(Logic { higher_order, quantifiers, exponentials: true, ..all });

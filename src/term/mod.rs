@@ -2,6 +2,7 @@
 
 mod atoms;
 mod logic;
+mod node;
 pub mod ops;
 mod options;
 mod pool;
@@ -10,11 +11,13 @@ mod scopes;
 mod script;
 mod slots;
 mod sorts;
+mod views;
 
 pub use atoms::{AtomId, generated_suffix};
 pub use logic::Logic;
+pub use node::{BuiltinSort, Head, Kind, LiteralClass, Role};
 pub use options::Effect;
-pub use pool::{BuiltinSort, Head, Kind, LiteralClass, Pool};
+pub use pool::Pool;
 pub use read::{Reading, read};
 pub use scopes::Scopes;
 pub use script::{Action, Command, Script, Status, StatusSite};

@@ -304,6 +304,8 @@ const TABLE: &[Operator] = {
 
 pub const TRUE: u8 = 1;
 pub const AND: u8 = 2;
+pub const MINUS: u8 = 13;
+pub const MAP_APPLY: u8 = TABLE.len() as u8 - 1;
 
 /// Other names of operators in the table: the standard's long ones, and z3's.
 const ALIASES: [(&str, &str); 7] = [
@@ -322,7 +324,35 @@ const SOLVER_NAMES: &str = "seq. set. bag. rel. table. tuple. ff. sep. str. re. 
     ^ rem exp sin cos tan csc sec cot asin acos atan arcsin arccos arctan sinh cosh tanh sqrt pi euler if equiv \
     bvredor bvredand bvite bvultbv bvsltbv ext_rotate_left ext_rotate_right mkbv default const eqrange \
     bvumul_noovfl bvsmul_noovfl bvsmul_noudfl bvudiv_i bvsdiv_i bvurem_i bvsrem_i bvsmod_i to_ieee_bv \
-    union intersection setminus complement subset insert head tail nil pto wand sep tuple";
+    union intersection setminus complement subset pto wand sep tuple bag card choice witness root-obj \
+    && ~ /0 ^0 div0 mod0 rem0 acosh asinh atanh arccsc arcsec arccot div_total mod_total /_total piand equals \
+    if_then_else array-ext set-has-size bit0 bit1 bvudiv0 bvsdiv0 bvurem0 bvsrem0 bvsmod0";
+
+/// Names that z3 or cvc5 define with indices, beside those in the table and the families above.
+const INDEXED_NAMES: &str = "is update update-field map as-array array-ext at-most at-least pble pbge pbeq iand char \
+    Char bit2bool to_fp_bv to_fp_fp to_fp_real to_fp_signed fmf.card fmf.combined_card bv2int int2bv case-def \
+    recfun-num-rounds const";
+
+/// z3's special relations, which it has only in a script without a logic.
+const RELATIONS: &str = "partial-order linear-order piecewise-linear-order tree-order transitive-closure";
+
+fn is_among(names: &str, name: &[u8]) -> bool {
+    names.split(' ').any(|known| known.as_bytes() == name)
+}
+
+/// Whether a theory or a solver has an indexed identifier of this name.
+pub fn takes_indices(name: &[u8]) -> bool {
+    TAGS.get(name).is_some_and(|&tag| by_tag(tag).indices > 0)
+        || name.contains(&b'.') && lookup(name, 1).is_some()
+        || is_among(INDEXED_NAMES, name)
+        || needs_no_logic(name)
+        || matches!(name, [b'b', b'v', b'b', b'i', b'n', ..] | [b'b', b'v', b'h', b'e', b'x', ..])
+        || matches!(name, [b'f', b'f', b'-' | b'0'..=b'9', ..])
+}
+
+pub fn needs_no_logic(name: &[u8]) -> bool {
+    is_among(RELATIONS, name)
+}
 
 static OPERATORS: &[Operator] = TABLE;
 
@@ -371,7 +401,7 @@ mod tests {
 
     #[test]
     fn names_find_their_rows() {
-        assert_eq!((by_tag(TRUE).name, by_tag(AND).name), ("true", "and"));
+        assert_eq!([TRUE, AND, MINUS, MAP_APPLY].map(|tag| by_tag(tag).name), ["true", "and", "-", "@"]);
         for (tag, op) in (0..).zip(TABLE).skip(1) {
             assert_eq!(lookup(op.name.as_bytes(), op.indices), Some(tag), "{}", op.name);
         }

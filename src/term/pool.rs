@@ -2,180 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::atoms::{AtomId, Atoms};
+use super::atoms::Atoms;
+use super::node::{BuiltinSort, Head, Kind};
 use super::slots::Slots;
 use crate::graph::{Dag, Id, Order};
 use crate::limits;
-
-/// What a node is. Each line gives the children, with `{..}` around those in free order.
-/// [`Head::data`] is an atom unless the line says otherwise; for a symbol, its name in the source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
-    /// No children; the tag is a [`LiteralClass`].
-    Literal,
-    /// No children: a theory's or a solver's constant (the tag is its operator), or raw text.
-    Text,
-    /// `[operands]` of a theory's or a solver's operator, which the tag names.
-    Operator,
-    /// `[function, arguments..]`; no data.
-    Apply,
-    /// `[body, {variables}]`; no data.
-    Forall,
-    Exists,
-    /// `[body, variables..]`; no data.
-    Lambda,
-    /// `[scrutinee, (constructor or "_", Case)..]`; no data.
-    Match,
-    /// `[term, Attribute..]`; no data.
-    Annotated,
-    /// `[body, {LetVariable}]`, only in verbatim reading; no data.
-    Let,
-    /// `[body, variables..]`; no data.
-    Case,
-    /// The body of a definition: `[body, variables..]`; no data.
-    Body,
-    /// A keyword and `[value]` or `[]`.
-    Attribute,
-    /// `[items]` in parentheses; no data.
-    List,
-    /// `(_ is C)` or `(as f S)`: the word `_` or `as`, and `[what follows]`.
-    Identifier,
-    /// A command other than a declaration or assertion: its name and `[arguments]`.
-    Command,
-    /// `[DatatypeDefinition or RecursiveDefinition..]`, or any bundle of roots; data is a number.
-    Group,
-    /// `[Datatype, {Constructor}]`; the tag is 1 for a codatatype; no data.
-    DatatypeDefinition,
-    /// `[Recursive, Body]`; no data.
-    RecursiveDefinition,
-    /// A theory's or a solver's sort with `[arguments]`; the tag is a [`BuiltinSort`].
-    Sort,
-    /// No children; data is the width.
-    BitVecSort,
-    /// `[SortSymbol or Datatype, arguments..]`; no data.
-    SortApply,
-    /// What `define-sort` names: `[sort, SortVariable..]`; no data.
-    SortAlias,
-    /// The functions that share a name: `[symbols]`; no data.
-    Overloads,
-    // The symbols. Each is a thing of its own, never merged with an equal-looking node.
-    /// `[arity as Text]`.
-    SortSymbol,
-    /// From `declare-sort-parameter`; no children.
-    SortParameter,
-    /// Bound by `par` or `define-sort`; no children.
-    SortVariable,
-    /// `[SortVariable..]`.
-    Datatype,
-    /// `[result sort, Selector..]`.
-    Constructor,
-    /// `[result sort, argument sort]`.
-    Selector,
-    /// `[result sort, argument sorts..]`.
-    Function,
-    /// `[result sort, argument sorts..]`.
-    Recursive,
-    /// `[result sort, Body]`.
-    Defined,
-    /// From `:named`: `[term]`.
-    Label,
-    /// `[sort]`.
-    Variable,
-    /// `[value]`.
-    LetVariable,
-}
-
-impl Kind {
-    #[inline]
-    pub fn is_symbol(self) -> bool {
-        self >= Kind::SortSymbol
-    }
-
-    /// Whether the children are a body and then the variables bound in it.
-    #[inline]
-    pub fn is_binder(self) -> bool {
-        matches!(self, Kind::Forall | Kind::Exists | Kind::Lambda | Kind::Case | Kind::Body)
-    }
-
-    #[inline]
-    pub fn is_sort(self) -> bool {
-        use Kind::*;
-        matches!(self, Sort | BitVecSort | SortApply | SortSymbol | SortParameter | SortVariable | Datatype)
-    }
-
-    /// Whether data is an atom that is printed as it stands.
-    #[inline]
-    pub fn has_text(self) -> bool {
-        use Kind::*;
-        matches!(self, Literal | Text | Operator | Attribute | Identifier | Command | Sort)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LiteralClass {
-    Integer,
-    Real,
-    BitVector,
-    String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BuiltinSort {
-    /// A solver's extension.
-    Other,
-    Bool,
-    Int,
-    Real,
-    String,
-    RegLan,
-    RoundingMode,
-    /// The text is `(_ FloatingPoint e s)`.
-    Float,
-    Array,
-    Map,
-}
-
-impl BuiltinSort {
-    pub const NAMED: [(BuiltinSort, &str); 8] = [
-        (BuiltinSort::Bool, "Bool"),
-        (BuiltinSort::Int, "Int"),
-        (BuiltinSort::Real, "Real"),
-        (BuiltinSort::String, "String"),
-        (BuiltinSort::RegLan, "RegLan"),
-        (BuiltinSort::RoundingMode, "RoundingMode"),
-        (BuiltinSort::Array, "Array"),
-        (BuiltinSort::Map, "->"),
-    ];
-}
-
-/// A node without its children.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(align(8))]
-pub struct Head {
-    pub kind: Kind,
-    pub tag: u8,
-    pub data: u32,
-}
-
-impl Head {
-    pub fn plain(kind: Kind) -> Head {
-        Head { kind, tag: 0, data: 0 }
-    }
-
-    pub fn named(kind: Kind, atom: AtomId) -> Head {
-        Head { kind, tag: 0, data: atom.0 }
-    }
-
-    #[inline]
-    pub fn atom(self) -> AtomId {
-        AtomId(self.data)
-    }
-
-    #[inline]
-    pub fn bits(self) -> u64 {
-        u64::from(self.data) << 16 | u64::from(self.tag) << 8 | self.kind as u64
-    }
-}
 
 /// The arena for one script at a time. Reading a script invalidates all earlier ids.
 #[derive(Default)]
@@ -253,9 +84,17 @@ impl Pool {
         self.dag.push(order, children)
     }
 
-    /// The one node with this head and these children. Free children must come sorted.
+    /// The one node with this head and these children, whose free ones come sorted.
+    #[inline(always)]
+    pub fn canonical(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        debug_assert!(children[order.fixed(children.len())..].is_sorted(), "equal terms would be two nodes");
+        self.shared(head, order, children)
+    }
+
+    /// The one node with this head and these children in this order.
     #[inline(always)]
     pub fn shared(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
+        debug_assert!(children.iter().all(|child| child.index() < self.len()), "a child is older than its parent");
         // With the count known, the loops below unroll.
         match *children {
             [a] => self.find_or_add(head, order, &[a]),

@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Kind, Pool};
+use super::Pool;
 use crate::graph::Id;
 
 /// Binders are numbered from 1 in the order in which they open; a closed term has scope 0.
@@ -14,13 +14,15 @@ impl Scopes {
     pub const NONE: Scopes = Scopes(Vec::new());
 
     pub fn of(pool: &Pool, live: &[Id]) -> Scopes {
-        let first_variable = |&node: &Id| Some((*pool.children(node)[1..].iter().min()?, node));
-        let mut binders: Vec<(Id, Id)> =
-            live.iter().filter(|&&node| pool.kind(node).is_binder()).filter_map(first_variable).collect();
-        binders.sort_unstable();
+        let variables_of = |&node: &Id| {
+            let (_, variables) = pool.as_binder(node)?;
+            Some((*variables.iter().min()?, variables))
+        };
+        let mut binders: Vec<(Id, &[Id])> = live.iter().filter_map(variables_of).collect();
+        binders.sort_unstable_by_key(|&(first, _)| first);
         let mut scopes = vec![0; pool.len()];
-        for (scope, &(_, binder)) in (1..).zip(&binders) {
-            for variable in &pool.children(binder)[1..] {
+        for (scope, &(_, variables)) in (1..).zip(&binders) {
+            for variable in variables {
                 scopes[variable.index()] = scope;
             }
         }
@@ -62,7 +64,7 @@ impl Scopes {
 
     /// The scope that `binder` opens, if it binds anything.
     pub fn opened_by(&self, pool: &Pool, binder: Id) -> Option<u32> {
-        let variable = pool.children(binder).get(1).filter(|&&variable| pool.kind(variable) == Kind::Variable)?;
-        Some(self.of_node(*variable))
+        let (_, variables) = pool.as_binder(binder)?;
+        variables.first().map(|&variable| self.of_node(variable))
     }
 }

@@ -82,7 +82,7 @@ pub enum Action {
     SetOption(Id, Effect),
     /// A command that only prints.
     Print(Id),
-    /// A solver's command that may bear on the answers, kept where it stands.
+    /// A solver's command that may bear on the answers: a rule, an objective or a heap.
     Extension(Id),
 }
 
@@ -132,6 +132,12 @@ pub struct Script {
     pub headers: Vec<(String, String)>,
     pub statuses: Vec<Status>,
     pub status_sites: Vec<StatusSite>,
+    /// Where a command follows `exit`, as in a log of several sessions.
+    pub after_exit: Option<usize>,
+    /// Under `equisat`: no query says what matters, so declarations, definitions and annotations stay.
+    pub keeps_definitions: bool,
+    /// It has an operator that z3 knows only in a script without a logic.
+    pub may_need_no_logic: bool,
     pub has_binders: bool,
     pub has_partial_applications: bool,
     /// An assertion or recursive definition ranges over sorts, so the sorts in scope matter.

@@ -119,7 +119,15 @@ impl Sorts {
             let sort = self.of(pool, function);
             return apply_map(pool, sort, arguments);
         }
-        let (domain, range) = signature(pool, function);
+        let (mut domain, mut range) = signature(pool, function);
+        // Further arguments go to the function that it returns, and may fix its parameters too.
+        while domain.len() < arguments.len()
+            && pool.is_builtin(range, BuiltinSort::Map)
+            && let &[argument, result] = pool.children(range)
+        {
+            domain.push(argument);
+            range = result;
+        }
         let mut instances = Vec::new();
         for (place, (&wanted, &given)) in (1..).zip(domain.iter().zip(arguments)) {
             if given.is_some_and(|given| !unify(pool, wanted, given, &mut instances)) {
@@ -137,8 +145,8 @@ impl Sorts {
             result = instance;
         }
         // A parameter stays open if no argument fixes it.
-        if mentions(pool, result, Kind::SortVariable)
-            || arguments.contains(&None) && mentions(pool, result, Kind::SortParameter)
+        if mentions(pool, result, |part| pool.kind(part) == Kind::SortVariable)
+            || arguments.contains(&None) && mentions(pool, result, |part| pool.kind(part) == Kind::SortParameter)
         {
             return Ok(None);
         }
@@ -170,49 +178,7 @@ impl Sorts {
     }
 }
 
-impl Kind {
-    /// Whether this is a symbol with a signature: declared, defined, or part of a datatype.
-    pub fn is_function(self) -> bool {
-        (Kind::Constructor..=Kind::Defined).contains(&self)
-    }
-}
-
 impl Pool {
-    /// Whether `node` is `(_ is C)`.
-    pub fn is_tester(&self, node: Id) -> bool {
-        self.kind(node) == Kind::Identifier
-            && matches!(*self.children(node), [word, constructor] if self.kind(word) == Kind::Text
-                && self.text(word) == b"is"
-                && self.kind(constructor) == Kind::Constructor)
-    }
-
-    /// The `f` of `(as f S)`, or else `node` itself.
-    pub fn unqualified(&self, node: Id) -> Id {
-        if self.kind(node) == Kind::Identifier && self.text(node) == b"as" { self.child(node, 0) } else { node }
-    }
-
-    pub fn is_datatype(&self, sort: Id) -> bool {
-        self.kind(self.sort_head(sort)) == Kind::Datatype
-    }
-
-    /// The constructors of a datatype; none for any other sort.
-    pub fn constructors(&self, sort: Id) -> &[Id] {
-        self.definitions.get(&self.sort_head(sort)).map_or(&[], |&definition| &self.children(definition)[1..])
-    }
-
-    fn text_of_sort(&self, sort: Id) -> Option<&[u8]> {
-        (self.kind(sort) == Kind::Sort).then(|| self.text(sort))
-    }
-
-    /// The argument sorts of a declared or defined function.
-    pub fn domain(&self, function: Id) -> impl ExactSizeIterator<Item = Id> {
-        let kind = self.kind(function);
-        let holders =
-            if kind == Kind::Defined { self.children(self.child(function, 1)) } else { self.children(function) };
-        let indirect = matches!(kind, Kind::Defined | Kind::Constructor);
-        holders[1..].iter().map(move |&holder| if indirect { self.child(holder, 0) } else { holder })
-    }
-
     /// A sort as the user would write it, cut short below a few levels.
     pub fn describe_sort(&self, sort: Id) -> String {
         self.describe_sort_to(sort, 4)
@@ -233,7 +199,7 @@ impl Pool {
 }
 
 fn signature(pool: &Pool, function: Id) -> (Vec<Id>, Id) {
-    (pool.domain(function).collect(), pool.child(function, 0))
+    (pool.domain(function).collect(), pool.range(function))
 }
 
 /// Whether `function` belongs to a datatype with parameters.
@@ -271,11 +237,11 @@ fn is_extension(pool: &Pool, sort: Id) -> bool {
     pool.is_builtin(sort, BuiltinSort::Other)
 }
 
-fn mentions(pool: &Pool, sort: Id, kind: Kind) -> bool {
+pub(super) fn mentions(pool: &Pool, sort: Id, is_wanted: impl Fn(Id) -> bool) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
     let mut pending = vec![sort];
     while let Some(node) = pending.pop() {
-        if pool.kind(node) == kind {
+        if is_wanted(node) {
             return true;
         }
         if !pool.kind(node).is_symbol() {

@@ -27,7 +27,18 @@ fn errors_name_line_column_and_cause() {
         ("(assert (= (_ bv0 4000000000) #b0))", "1:12: a bit-vector is wider than the limit"),
         ("(declare-fun f (Int) Int) (assert (f 1 2))", "1:35: `f` takes 1 arguments, not 2"),
         ("(set-info :status maybe)", "1:19: the status `maybe`"),
-        ("(assert-soft false)", "1:1: the command `assert-soft` is not supported"),
+        ("(include \"more.smt2\")", "1:1: the command `include` is not supported"),
+        ("(declare-const x Int)\n(prove (= x x))", "2:1: this is TIP"),
+        ("(set-logic LIA) (synth-fun f () Int)", "1:17: this is SyGuS"),
+        ("(declare-const a\u{200b}b Int)", "1:17: the invisible character U+200B"),
+        ("(assert (= 1 (choice ((x Int)) (> x 0))))", "1:14: the binder `choice` is not supported"),
+        ("(assert (= 1 (sum ((x Int)) x)))", "1:14: the binder `sum` is not supported"),
+        ("(assert (> pi2 0)) (declare-const pi2 Real)", "1:35: `pi2` is declared after its first use"),
+        ("(declare-const |-1| Int) (assert (= -1 0))", "1:37: solvers disagree on whether `-1`"),
+        ("(declare-const x Real) (assert (= x (root-obj (+ x y) 1)))", "1:37: `root-obj` takes a polynomial"),
+        ("(assert true) ; note\r(assert false)\n(check-sat)", "1:15: a lone carriage return"),
+        ("(declare-const |a\\| Int)", "1:18: solvers disagree on whether `\\|`"),
+        ("(declare-const k Int) (set-option :goal k)", "1:41: cannot tell whether `k`"),
         ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) (is-a a)))", "2:23: cannot tell which declaration"),
         ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) ((_ is a) a)))", "2:29: cannot tell which declaration"),
         ("(declare-datatype L ((a) (b)))\n(assert (let ((a b)) (match b ((a false) (b true)))))", "2:33: cannot tell"),
@@ -49,7 +60,7 @@ fn a_name_whose_meaning_is_in_doubt_refuses_the_script() {
         "(declare-fun div (Bool Bool) Int) (assert (= 3 ((as div Int) 7 2)))",
         "(assert (! true :named div)) (assert (= 3 (div 7 2)))",
         "(assert (let ((div 1)) (= 3 (div 7 2))))",
-        "(declare-fun head ((Array Int (Set Int))) Bool) (declare-const m (Array Int (Array Int Bool))) (assert (head m))",
+        "(declare-fun default ((Array Int (Set Int))) Bool) (declare-const m (Array Int (Array Int Bool))) (assert (default m))",
         "(declare-fun sqrt (Int) Int) (reset-assertions) (declare-fun sqrt (Bool) Int) (assert (= 1 (sqrt 0)))",
         "(define-sort Int () Bool) (reset-assertions) (declare-const a Int)",
         "(set-option :global-declarations true) (reset) (push) (define-sort Int () Bool) (pop) (declare-const a Int)",
@@ -58,7 +69,7 @@ fn a_name_whose_meaning_is_in_doubt_refuses_the_script() {
     for script in scripts {
         for method in crate::EXACT_METHODS {
             let error = Normalizer::new(method).normalize(script.as_bytes()).expect_err(script).to_string();
-            let causes = ["cannot tell", "is used after", "no declaration of", "stands where a term should"];
+            let causes = ["cannot tell", "is used after", "no declaration of", "the binder"];
             assert!(causes.iter().any(|cause| error.contains(cause)), "{script}: {error}");
         }
     }

@@ -9,6 +9,7 @@ mod properties;
 
 use smtidx::{Method, Normalizer};
 
+const METHODS: [Method; 4] = [Method::Equisat, Method::Canonical, Method::Pattern, Method::Weber];
 const EXACT_METHODS: [Method; 2] = [Method::Equisat, Method::Canonical];
 
 /// The form of `script`, after checking that it is exact and reads back as itself.

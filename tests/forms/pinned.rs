@@ -2,13 +2,13 @@
 
 use std::fs;
 
-use smtidx::{FORM_VERSION, Index, Method, Normalizer};
+use smtidx::{FORM_VERSION, Index, Normalizer};
 use xxhash_rust::xxh3::xxh3_64;
 
-const PINNED_VERSION: u32 = 1;
-const ADVICE: &str = "raise FORM_VERSION and PINNED_VERSION, and pin the new values";
+use crate::METHODS;
 
-const METHODS: [Method; 4] = [Method::Equisat, Method::Canonical, Method::Pattern, Method::Weber];
+const PINNED_VERSION: u32 = 2;
+const ADVICE: &str = "raise FORM_VERSION and PINNED_VERSION, and pin the new values";
 
 const ARITHMETIC: &str = "(set-logic QF_LRA) (declare-const a Real) (declare-const b Real) (declare-const c Real)
     (define-fun gap () Real (- (+ a (* 2 b) (* 3.50 c) (* 4 a)) (+ b (* 5 c) (* 6 a) 7)))

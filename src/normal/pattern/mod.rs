@@ -78,7 +78,7 @@ impl Formulas {
     fn by_pattern(pool: &mut Pool, outline: &Outline, live: &[Id], script_bytes: usize) -> Parsed<Formulas> {
         let steps = outline.steps.iter();
         let mut groups: Vec<Step> = steps.filter(|step| !matches!(step, Step::Command(_))).copied().collect();
-        groups.sort_by_key(|step| !matches!(step, Step::Assertions(_)));
+        groups.sort_by_key(|step| !matches!(step, Step::Assertions(_) | Step::Rules(_)));
         let mut sorted = Formulas { groups: groups.into_iter().filter_map(Step::node).collect(), formulas: Vec::new() };
         let mut patterns = Patterns::new(pool, live);
         // Labels and sort aliases let many short assertions share one large term.

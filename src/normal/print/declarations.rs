@@ -6,7 +6,7 @@ use super::Printer;
 use super::names::{Naming, SORT_VARIABLE, letter};
 use super::terms::Task;
 use crate::graph::Id;
-use crate::term::Kind;
+use crate::term::{Kind, Role};
 
 /// The text that introduces one symbol, in the printer's output. A datatype or a recursive
 /// function has two parts, because a command for several lists all signatures first.
@@ -47,8 +47,10 @@ impl Printer<'_> {
 
     /// Prints the whole command for anything but a datatype or a recursive function.
     pub(super) fn declaration(&mut self, node: Id) {
-        let (kind, children) = (self.pool.kind(node), self.pool.children(node));
+        let (kind, children, role) = (self.pool.kind(node), self.pool.children(node), self.pool.role(node));
         self.text(match kind {
+            Kind::Function if role == Role::Relation => "(declare-rel ",
+            Kind::Function if role == Role::RuleVariable => "(declare-var ",
             Kind::Function => "(declare-fun ",
             Kind::SortSymbol => "(declare-sort ",
             Kind::SortParameter => "(declare-sort-parameter ",
@@ -57,7 +59,7 @@ impl Printer<'_> {
         });
         self.introduce(node);
         match kind {
-            Kind::Function => {
+            Kind::Function if role != Role::RuleVariable => {
                 self.text(" (");
                 match children[1..].split_first() {
                     Some((&first, rest)) => {
@@ -66,10 +68,12 @@ impl Printer<'_> {
                     }
                     None => self.text(")"),
                 }
-                self.text(" ");
-                self.run(Task::Node(children[0]));
+                if role == Role::Plain {
+                    self.text(" ");
+                    self.run(Task::Node(children[0]));
+                }
             }
-            Kind::SortSymbol => {
+            Kind::SortSymbol | Kind::Function => {
                 self.text(" ");
                 self.run(Task::Node(children[0]));
             }
@@ -106,7 +110,7 @@ impl Printer<'_> {
         self.text(" ");
         self.sorted_variables(body);
         self.text(" ");
-        self.run(Task::Node(self.pool.child(symbol, 0)));
+        self.run(Task::Node(self.pool.range(symbol)));
     }
 
     fn definition_body(&mut self, body: Id) {
@@ -139,9 +143,9 @@ impl Printer<'_> {
             }
             Some(&definition) => {
                 self.introduce(symbol);
-                self.signature(symbol, self.pool.child(definition, 1));
+                self.signature(symbol, self.pool.body(definition));
                 middle = self.out.len();
-                self.definition_body(self.pool.child(definition, 1));
+                self.definition_body(self.pool.body(definition));
             }
             None => self.declaration(symbol),
         }

@@ -1,7 +1,7 @@
 //! Finds the terms that one command, trigger or list item must bind with `let`.
 
 use super::Printer;
-use super::sharing::can_be_named;
+use super::sharing::{can_be_named, compound_function};
 use crate::graph::Id;
 use crate::term::Kind;
 
@@ -58,6 +58,11 @@ impl<'a> Printer<'a> {
         loop {
             let Some((&child, tail)) = rest.split_first() else {
                 tally.finished.push(node);
+                if let Some(function) =
+                    compound_function(self.pool, node).filter(|known| tally.counts[known.index()] > 0)
+                {
+                    (tally.counts[function.index()], repeats) = (2, true);
+                }
                 if self.pool.kind(node).is_binder() {
                     tally.scopes.extend(self.scopes.opened_by(self.pool, node));
                 }

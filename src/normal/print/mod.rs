@@ -22,7 +22,7 @@ use self::terms::Task;
 use crate::graph::Id;
 use crate::limits;
 use crate::syntax::{Fault, Parsed};
-use crate::term::{Action, Pool, Scopes, Script};
+use crate::term::{Action, Kind, Pool, Scopes, Script};
 
 /// Prints commands one by one, each where it is asked for and without sharing: that suits a
 /// script from verbatim reading. For any other, use [`print_outline`].
@@ -36,6 +36,9 @@ pub struct Printer<'a> {
     introduced: Vec<Id>,
     defined_labels: FxHashSet<Id>,
     tasks: Vec<Task<'a>>,
+    live: &'a [Id],
+    /// For each datatype with parameters, its instances and itself; counted when first needed.
+    instances: Option<FxHashMap<Id, usize>>,
 
     weights: Weights,
     scopes: &'a Scopes,
@@ -50,7 +53,7 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     /// `live` has the nodes whose text generated names must avoid; `script_bytes` sets the limit.
-    pub fn new(pool: &'a Pool, script: &Script, live: &[Id], naming: Naming, script_bytes: usize) -> Printer<'a> {
+    pub fn new(pool: &'a Pool, script: &Script, live: &'a [Id], naming: Naming, script_bytes: usize) -> Printer<'a> {
         static NO_SCOPES: Scopes = Scopes::NONE;
         Printer {
             pool,
@@ -61,6 +64,8 @@ impl<'a> Printer<'a> {
             introduced: Vec::new(),
             defined_labels: FxHashSet::default(),
             tasks: Vec::new(),
+            live,
+            instances: None,
             weights: Weights::default(),
             scopes: &NO_SCOPES,
             hoisted: FxHashMap::default(),
@@ -139,6 +144,21 @@ impl<'a> Printer<'a> {
     #[inline]
     fn is_hoisted(&self, term: Id) -> bool {
         !self.hoisted.is_empty() && self.hoisted.contains_key(&term)
+    }
+
+    /// Whether z3 would find `(_ is C)` ambiguous. It takes `is-C` there, and so does cvc5.
+    fn has_many_instances(&mut self, constructor: Id) -> bool {
+        let (pool, live) = (self.pool, self.live);
+        let count = || {
+            let mut instances = FxHashMap::default();
+            for &sort in live.iter().filter(|&&node| pool.kind(node) == Kind::SortApply) {
+                *instances.entry(pool.sort_head(sort)).or_default() += 1;
+            }
+            instances
+        };
+        let own = pool.range(constructor);
+        pool.kind(own) == Kind::SortApply
+            && self.instances.get_or_insert_with(count).get(&pool.sort_head(own)) > Some(&2)
     }
 
     fn is_aliased(&self, sort: Id) -> bool {

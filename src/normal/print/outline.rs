@@ -8,7 +8,7 @@ use crate::graph::Id;
 use crate::normal::exact::Arranged;
 use crate::normal::outline::{Keep, Step, logics};
 use crate::syntax::Parsed;
-use crate::term::{Action, BuiltinSort, Kind, Pool, Script};
+use crate::term::{Action, BuiltinSort, Kind, Pool, Script, ops};
 
 /// A printed script, and each declared name in it with the pool's name for the same symbol.
 pub struct Printed {
@@ -35,6 +35,7 @@ pub fn print_outline(
     // A script without a logic may apply functions partially, which `ALL` does not allow.
     let may_be_higher_order = script.has_partial_applications || logics(pool, script).any(|logic| logic.higher_order);
     let is_higher_order = may_be_higher_order && uses_higher_order(pool, live);
+    let needs_no_logic = script.may_need_no_logic && live.iter().any(|&node| names_special_relation(pool, node));
 
     let mut sites = Sites::default();
     let mut unused = &[][..];
@@ -46,6 +47,7 @@ pub fn print_outline(
         match step {
             None => {}
             Some(Step::Command(action)) => printer.command(action)?,
+            Some(Step::AnyLogic) if needs_no_logic => {}
             Some(Step::AnyLogic) => {
                 printer.text(if is_higher_order { "(set-logic HO_ALL)\n" } else { "(set-logic ALL)\n" })
             }
@@ -57,7 +59,10 @@ pub fn print_outline(
                     printer.mention(symbol);
                 }
             }
-            Some(Step::Assertions(group)) if outline.keep == Keep::Problem => printer.conjuncts(group),
+            Some(Step::Assertions(group)) if outline.keep != Keep::Everything => printer.conjuncts(group),
+            Some(Step::Rules(group)) => {
+                pool.children(group).iter().try_for_each(|&rule| printer.command(Action::Extension(rule)))?;
+            }
             Some(Step::Assertions(group)) => {
                 pool.children(group).iter().try_for_each(|&term| printer.command(Action::Assert(term)))?;
             }
@@ -100,11 +105,14 @@ impl Printer<'_> {
     }
 }
 
+fn names_special_relation(pool: &Pool, node: Id) -> bool {
+    let words = || pool.text(node).split(|&byte| byte == b' ');
+    matches!(pool.kind(node), Kind::Text | Kind::Operator) && words().take(2).any(ops::needs_no_logic)
+}
+
 /// Whether functions occur as values, which solvers take only in a higher-order logic.
 fn uses_higher_order(pool: &Pool, live: &[Id]) -> bool {
-    let arity = |node: Id| {
-        if (Kind::Constructor..=Kind::Defined).contains(&pool.kind(node)) { pool.domain(node).len() } else { 0 }
-    };
+    let arity = |node: Id| if pool.kind(node).is_function() { pool.domain(node).len() } else { 0 };
     live.iter().any(|&node| {
         let children = pool.children(node);
         match pool.kind(node) {

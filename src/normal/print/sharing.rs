@@ -18,8 +18,18 @@ pub struct Weights(Vec<u16>);
 
 impl Weights {
     pub fn of(pool: &Pool, live: &[Id]) -> Weights {
+        let mut weights = Weights(vec![0; pool.len()]);
+        // A term that is raised for one parent may have older ones, and the result may not depend on age.
+        if weights.add_up(pool, live) {
+            weights.add_up(pool, live);
+        }
+        weights
+    }
+
+    /// Returns whether it raised a term's weight so that it gets a name.
+    fn add_up(&mut self, pool: &Pool, live: &[Id]) -> bool {
         const NAME: u32 = 4;
-        let mut weights = vec![0u16; pool.len()];
+        let (weights, mut has_raised) = (&mut self.0[..], false);
         for &node in live {
             let head = pool.head(node);
             let own = match head.kind {
@@ -32,11 +42,15 @@ impl Weights {
                 kind if kind.has_text() => pool.atoms.length(head.atom()).saturating_add(1),
                 _ => NAME,
             };
+            if let Some(function) = compound_function(pool, node) {
+                weights[function.index()] = weights[function.index()].max(LIGHT + 1);
+                has_raised = true;
+            }
             let mut sum = u64::from(own);
             pool.dag.for_each_child(node, |child, _| sum += u64::from(weights[child.index()]));
-            weights[node.index()] = sum.min(u16::MAX.into()) as u16;
+            weights[node.index()] = weights[node.index()].max(sum.min(u16::MAX.into()) as u16);
         }
-        Weights(weights)
+        has_raised
     }
 
     #[inline]
@@ -47,6 +61,12 @@ impl Weights {
     pub fn is_bulky(&self, node: Id) -> bool {
         self.0.get(node.index()).is_some_and(|&weight| weight > BULKY)
     }
+}
+
+/// The `(f x)` of `((f x) y)`. It is always bound by `let`, the one spelling that both z3 and cvc5 take.
+#[inline]
+pub fn compound_function(pool: &Pool, node: Id) -> Option<Id> {
+    pool.as_application(node).map(|(function, _)| function).filter(|&function| pool.kind(function).is_compound_term())
 }
 
 /// Whether a node of this kind is a term that a name can stand for.
@@ -71,9 +91,9 @@ pub fn hoisted_terms(
     let mut hoisted = FxHashMap::default();
     for step in &outline.steps {
         if let Step::Command(Action::Query(query)) = *step
-            && let &[list] = pool.children(query)
+            && let Some(assumptions) = pool.as_assumptions(query).map(<[Id]>::to_vec)
         {
-            for assumption in pool.children(list).to_vec() {
+            for assumption in assumptions {
                 if !is_literal(pool, assumption) && can_be_named(pool.kind(assumption)) {
                     hoisted.insert(assumption, sorts.builtin(pool, BuiltinSort::Bool));
                 }

@@ -182,6 +182,13 @@ impl<'a> Printer<'a> {
                 self.text("(");
                 self.tasks.extend([Task::Operands(&children[1..]), Task::Node(children[0])]);
             }
+            Kind::Identifier if self.pool.is_tester(node) && self.has_many_instances(children[1]) => {
+                self.mention(children[1]);
+                let start = self.out.len();
+                self.names.write(self.pool, children[1], &mut self.out);
+                let inside_bars = start + usize::from(self.out[start] == b'|');
+                self.out.splice(inside_bars..inside_bars, *b"is-");
+            }
             Kind::Forall => self.binder("(forall ", node),
             Kind::Exists => self.binder("(exists ", node),
             Kind::Lambda => self.binder("(lambda ", node),

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::names::{Binding, Class};
+use super::environment::{Binding, Class};
 use super::terms::{Awaiting, Frame};
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
-use crate::syntax::{Fault, Parsed};
+use crate::syntax::Parsed;
 use crate::term::{AtomId, Head, Kind};
 
 impl Reader<'_> {
@@ -26,6 +26,7 @@ impl Reader<'_> {
             }
             let has_value = !matches!(self.lexer.peek(), Some(b':' | b')'));
             let text = self.pool.atoms.text(keyword);
+            self.session.describes_system |= describes_system(text);
             if text == b":named" {
                 let label = self.label(self.stack[base])?;
                 self.push_attribute(keyword, Some(label));
@@ -41,7 +42,11 @@ impl Reader<'_> {
                 }
                 return Ok(None);
             } else {
-                let value = if has_value { Some(self.raw_expression()?) } else { None };
+                let value = match has_value {
+                    true if has_own_names(text) => Some(self.raw_expression()?),
+                    true => Some(self.resolved_expression()?),
+                    false => None,
+                };
                 self.push_attribute(keyword, value);
             }
         }
@@ -60,32 +65,23 @@ impl Reader<'_> {
         }
     }
 
-    /// Steps over an s-expression that has no bearing on the form.
-    pub(super) fn skip_value(&mut self) -> Parsed<()> {
-        let offset = self.here();
-        let mut defines = false;
-        self.lexer.walk_expression(|token| defines |= token == b":named")?;
-        if defines {
-            Err(Fault::new(offset, "`:named` is not supported inside an attribute or a solver's own command"))
-        } else {
-            Ok(())
-        }
-    }
-
     /// Reads the name after `:named` and defines it as `term`.
     fn label(&mut self, term: Id) -> Parsed<Id> {
         let offset = self.here();
         let name = self.new_name()?;
-        let is_open = self.open_binders > 0 && self.has_free_variables(term);
-        if self.is_declared(name) {
+        let is_open = self.current.open_binders > 0 && self.has_free_variables(term);
+        if self.names.is_declared(name) {
             return Err(self.redeclared(name, offset));
         }
-        let label = self.pool.fresh(Head::named(Kind::Label, name), Order::Fixed, &[term]);
-        self.label_commands.insert(label, self.script.commands.len());
-        if self.mentions_parameter {
-            self.polymorphic.insert(label);
+        if self.names[name].class == Class::Foreign {
+            return Err(self.declared_too_late(name, offset));
         }
-        self.bind(name, label, if is_open { Binding::OpenLabel } else { Binding::Watched });
+        let label = self.pool.fresh(Head::named(Kind::Label, name), Order::Fixed, &[term]);
+        self.labels.commands.insert(label, self.script.commands.len());
+        if self.current.mentions_parameter {
+            self.names.polymorphic.insert(label);
+        }
+        self.names.bind(name, label, if is_open { Binding::OpenLabel } else { Binding::Watched });
         Ok(label)
     }
 
@@ -110,19 +106,19 @@ impl Reader<'_> {
 
     /// The term that a use of a label or polymorphic symbol stands for.
     pub(super) fn use_watched(&mut self, symbol: Id) -> Id {
-        self.mentions_parameter |= self.polymorphic.contains(&symbol);
-        let Some(&defining) = self.label_commands.get(&symbol) else { return symbol };
+        self.current.mentions_parameter |= self.names.polymorphic.contains(&symbol);
+        let Some(&defining) = self.labels.commands.get(&symbol) else { return symbol };
         let term = self.pool.child(symbol, 0);
         match self.reading {
             Reading::Equisat => term,
             Reading::Verbatim => {
-                self.is_pinned = true;
+                self.current.is_pinned = true;
                 if let Some(command) = self.script.commands.get_mut(defining) {
                     command.pinned = true;
                 }
                 symbol
             }
-            _ if self.keeps_labels && defining < self.script.commands.len() => symbol,
+            _ if self.current.keeps_labels && defining < self.script.commands.len() => symbol,
             // Assertions are reordered, so they may not depend on each other's labels.
             _ => self.without_labels(term),
         }
@@ -134,9 +130,9 @@ impl Reader<'_> {
         while let Some(&node) = pending.last() {
             let (head, waiting) = (self.pool.head(node), pending.len());
             if !matches!(head.kind, Kind::Operator | Kind::Apply | Kind::Annotated) {
-                self.label_values.insert(node, node);
-            } else if !self.label_values.contains_key(&node) {
-                pending.extend(self.pool.children(node).iter().filter(|child| !self.label_values.contains_key(child)));
+                self.labels.values.insert(node, node);
+            } else if !self.labels.values.contains_key(&node) {
+                pending.extend(self.pool.children(node).iter().filter(|child| !self.labels.values.contains_key(child)));
                 if pending.len() > waiting {
                     continue;
                 }
@@ -147,7 +143,7 @@ impl Reader<'_> {
                     .children(node)
                     .iter()
                     .filter(|&&child| !is_label(child))
-                    .map(|child| self.label_values[child])
+                    .map(|child| self.labels.values[child])
                     .collect();
                 let order = self.pool.dag.order(node);
                 if self.normalizes() {
@@ -158,10 +154,20 @@ impl Reader<'_> {
                     [only] if head.kind == Kind::Annotated => only,
                     _ => self.pool.shared(head, order, &children),
                 };
-                self.label_values.insert(node, value);
+                self.labels.values.insert(node, value);
             }
             pending.pop();
         }
-        self.label_values[&term]
+        self.labels.values[&term]
     }
+}
+
+/// Whether solvers take the value of this attribute for a tag or a number, whatever else has that name.
+fn has_own_names(keyword: &[u8]) -> bool {
+    matches!(keyword, b":qid" | b":skolemid" | b":lblpos" | b":lblneg" | b":weight" | b":comment" | b":origin")
+}
+
+/// The attributes by which VMT turns definitions into a transition system.
+fn describes_system(keyword: &[u8]) -> bool {
+    matches!(keyword, b":next" | b":init" | b":trans" | b":invar-property" | b":live-property" | b":ltl-property")
 }

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::names::Class;
+use super::environment::{Binding, Class};
+use super::names::reserved;
 use super::terms::{Awaiting, Frame};
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
 use crate::syntax::{Fault, Parsed};
 use crate::term::sorts::unify;
-use crate::term::{AtomId, BuiltinSort, Head, Kind};
+use crate::term::{AtomId, BuiltinSort, Head, Kind, ops};
 
 impl Reader<'_> {
     pub(super) fn open_let(&mut self, offset: usize) -> Parsed<()> {
@@ -32,7 +33,7 @@ impl Reader<'_> {
             self.frames.push(frame);
             return self.open_let_binding();
         }
-        let (base, mark) = (frame.base as usize, self.locals.len());
+        let (base, mark) = (frame.base as usize, self.names.local_mark());
         let count = (self.stack.len() - base) / 2;
         for binding in 0..count {
             let (name, mut value) = (AtomId(self.stack[base + 2 * binding].0), self.stack[base + 2 * binding + 1]);
@@ -40,7 +41,7 @@ impl Reader<'_> {
                 value = self.pool.fresh(Head::named(Kind::LetVariable, name), Order::Fixed, &[value]);
                 self.stack[base + binding] = value;
             }
-            self.bind_local(name, value);
+            self.names.bind_local(name, value);
         }
         self.stack.truncate(if self.reading == Reading::Verbatim { base + count } else { base });
         self.frames.push(Frame { awaiting: Awaiting::LetBody, data: mark as u32, ..frame });
@@ -64,15 +65,58 @@ impl Reader<'_> {
         self.script.has_binders = true;
         let variable = self.pool.fresh(Head::named(Kind::Variable, name), Order::Fixed, &[sort]);
         self.stack.push(variable);
-        self.bind_local(name, variable);
+        self.names.bind_local(name, variable);
     }
 
     pub(super) fn open_binder(&mut self, awaiting: Awaiting, offset: usize) -> Parsed<()> {
-        self.push_frame(awaiting, 0, self.locals.len() as u32, offset)?;
+        self.push_frame(awaiting, 0, self.names.local_mark() as u32, offset)?;
         let base = self.stack.len();
         self.sorted_variables()?;
-        self.open_binders += 1;
+        self.current.open_binders += 1;
         if self.stack.len() == base { Err(Fault::new(offset, "a binder needs at least one variable")) } else { Ok(()) }
+    }
+
+    /// Refuses the undeclared `name` if a list of variables follows. Reading that as a term could capture a name.
+    pub(super) fn refuse_binder(&mut self, name: AtomId, offset: usize) -> Parsed<()> {
+        let mut ahead = self.lexer;
+        if !(ahead.eat(b'(') && ahead.eat(b'(')) || ahead.peek() == Some(b'(') {
+            return Ok(());
+        }
+        let Ok(first) = ahead.next_word() else { return Ok(()) };
+        let is_known = matches!(self.pool.atoms.text(name), b"choice" | b"witness" | b"set.comprehension");
+        ahead.eat(b'(');
+        // `((f x) y)` and `((_ f 0) x)` are terms, and `((x Sort))` is not.
+        let has_sort = reserved(first.text).is_none()
+            && first.text != b"lambda"
+            && ahead.next_word().is_ok_and(|second| {
+                let (_, meaning) = self.meaning_of_text(second.text);
+                let is_term = meaning.binding != Binding::Free
+                    || matches!(second.text[0], b'0'..=b'9' | b'#' | b'"')
+                    || ops::lookup(second.text, 0).is_some();
+                meaning.sort_binding != Binding::Free || !is_term
+            });
+        if is_known || has_sort {
+            return Err(Fault::new(offset, format!("the binder `{}` is not supported", self.name_of(name))));
+        }
+        Ok(())
+    }
+
+    /// The rest of z3's `(root-obj polynomial index)`, as text: the polynomial's `x` is its own, and it has no other names.
+    pub(super) fn algebraic_number(&mut self, name: AtomId, offset: usize) -> Parsed<Id> {
+        if self.names[name].binding != Binding::Free {
+            return Err(self.ambiguous(name, offset));
+        }
+        let mut text = b"(root-obj".to_vec();
+        while !self.lexer.eat(b')') {
+            self.lexer.copy_expression(&mut text)?;
+        }
+        text.push(b')');
+        if !text[b"(root-obj".len()..].iter().all(|byte| b"() x+-*^0123456789".contains(byte)) {
+            return Err(Fault::new(offset, "`root-obj` takes a polynomial in `x` and an index"));
+        }
+        let node = self.raw(&text);
+        self.locate(offset);
+        Ok(node)
     }
 
     /// Makes a binder from `body` and the variables on the stack from `base` on.
@@ -92,7 +136,7 @@ impl Reader<'_> {
 
     pub(super) fn after_body(&mut self, frame: Frame, body: Id) -> Parsed<Id> {
         self.lexer.expect(b')')?;
-        self.unbind_locals(frame.data as usize);
+        self.names.unbind_locals(frame.data as usize);
         let (kind, order) = match frame.awaiting {
             Awaiting::ForallBody => (Kind::Forall, Order::FreeAfterFirst),
             Awaiting::ExistsBody => (Kind::Exists, Order::FreeAfterFirst),
@@ -100,7 +144,7 @@ impl Reader<'_> {
             _ if self.reading == Reading::Verbatim => (Kind::Let, Order::FreeAfterFirst),
             _ => return Ok(body),
         };
-        self.open_binders -= usize::from(kind != Kind::Let);
+        self.current.open_binders -= usize::from(kind != Kind::Let);
         Ok(self.bind_body(kind, order, frame.base as usize, body))
     }
 
@@ -124,7 +168,7 @@ impl Reader<'_> {
                 self.pool.kind(symbol) == Kind::Constructor && (has_fields || self.pool.children(symbol).len() == 1)
             })
             .filter(|&symbol| {
-                matched.is_none_or(|sort| self.pool.sort_head(sort) == self.pool.sort_head(self.pool.child(symbol, 0)))
+                matched.is_none_or(|sort| self.pool.sort_head(sort) == self.pool.sort_head(self.pool.range(symbol)))
             })
             .collect();
         let is_known_datatype = matched.is_some_and(|sort| self.pool.kind(self.pool.sort_head(sort)) == Kind::Datatype);
@@ -147,8 +191,8 @@ impl Reader<'_> {
         let pattern = constructor.unwrap_or_else(|| self.raw(b"_"));
         self.stack.push(pattern);
         self.frames.push(frame);
-        self.push_frame(Awaiting::CaseBody, 0, self.locals.len() as u32, frame.offset as usize)?;
-        self.open_binders += 1;
+        self.push_frame(Awaiting::CaseBody, 0, self.names.local_mark() as u32, frame.offset as usize)?;
+        self.current.open_binders += 1;
         match constructor {
             None => {
                 self.lexer = before;
@@ -169,12 +213,12 @@ impl Reader<'_> {
     }
 
     fn pattern_fields(&mut self, constructor: Id, matched: Option<Id>) -> Parsed<()> {
-        let datatype = self.pool.child(constructor, 0);
+        let datatype = self.pool.range(constructor);
         let mut instances = Vec::new();
         let is_instantiated = unify(self.pool, datatype, matched.unwrap_or(datatype), &mut instances)
             && (matched.is_some() || instances.is_empty());
         for field in self.pool.domain(constructor).collect::<Vec<_>>() {
-            let sort = self.pool.substitute(field, &instances, &mut self.sort_work).filter(|_| is_instantiated);
+            let sort = self.pool.substitute(field, &instances, &mut self.session.sort_work).filter(|_| is_instantiated);
             self.pattern_variable(sort)?;
         }
         Ok(())
@@ -198,8 +242,8 @@ impl Reader<'_> {
 
     pub(super) fn after_case_body(&mut self, case: Frame, body: Id) -> Parsed<Option<Id>> {
         self.lexer.expect(b')')?;
-        self.unbind_locals(case.data as usize);
-        self.open_binders -= 1;
+        self.names.unbind_locals(case.data as usize);
+        self.current.open_binders -= 1;
         let node = self.bind_body(Kind::Case, Order::Fixed, case.base as usize, body);
         self.stack.push(node);
         let frame = self.frames.pop().unwrap_or(case);

@@ -1,10 +1,10 @@
 //! Commands that introduce sorts, functions and datatypes.
 
-use super::names::{Binding, Class};
+use super::environment::{Binding, Class};
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
 use crate::syntax::{Fault, Lexer, Parsed};
-use crate::term::{Action, AtomId, Head, Kind};
+use crate::term::{Action, AtomId, BuiltinSort, Head, Kind, Role};
 
 /// Parameters that one sort may have.
 const MAX_ARITY: u32 = 1 << 16;
@@ -32,9 +32,9 @@ impl<'a> Reader<'a> {
         let name = self.new_name()?;
         let symbol = self.pool.fresh(Head::named(Kind::SortParameter, name), Order::Fixed, &[]);
         // The standard makes sort parameters global, whatever the option says.
-        let was_global = std::mem::replace(&mut self.declarations_are_global, true);
+        let was_global = std::mem::replace(&mut self.names.are_global, true);
         self.declare_sort(name, symbol, offset)?;
-        self.declarations_are_global = was_global;
+        self.names.are_global = was_global;
         self.script.has_sort_parameters = true;
         Ok(Some(Action::Declare(symbol)))
     }
@@ -57,10 +57,10 @@ impl<'a> Reader<'a> {
         for (&name, &variable) in names.iter().zip(variables) {
             self.pool.set_head(variable, Head::named(Kind::SortVariable, name));
             // An expanded alias could bring the hidden sort into this scope.
-            if self.meanings[name.index()].sort_binding == Binding::Bound {
+            if self.names[name].sort_binding == Binding::Bound {
                 self.rename_apart(variable);
             }
-            self.bind_local_sort(name, variable);
+            self.names.bind_local_sort(name, variable);
         }
     }
 
@@ -71,15 +71,15 @@ impl<'a> Reader<'a> {
         let variables = self.sort_variables(names.len(), name);
         self.bind_sort_variables(&names, &variables);
         let body = self.sort()?;
-        self.unbind_locals(0);
+        self.names.unbind_locals(0);
         let alias = self.pool.fresh(Head::plain(Kind::SortAlias), Order::Fixed, &[&[body], &variables[..]].concat());
-        if self.mentions_parameter {
-            self.polymorphic.insert(alias);
+        if self.current.mentions_parameter {
+            self.names.polymorphic.insert(alias);
         }
         self.declare_sort(name, alias, offset).map(|()| None)
     }
 
-    pub(super) fn declare_fun(&mut self, has_domain: bool) -> Parsed<Option<Action>> {
+    pub(super) fn declare_fun(&mut self, has_domain: bool, role: Role) -> Parsed<Option<Action>> {
         let offset = self.here();
         let name = self.new_name()?;
         self.stack.push(Id::NONE);
@@ -90,11 +90,15 @@ impl<'a> Reader<'a> {
                 self.stack.push(sort);
             }
         }
-        self.stack[0] = self.sort()?;
-        let symbol = self.build_fresh(Head::named(Kind::Function, name), Order::Fixed, 0);
+        self.stack[0] = match role {
+            Role::Relation => self.pool.builtin_sort(BuiltinSort::Bool, &[]),
+            _ => self.sort()?,
+        };
+        let symbol = self.build_fresh(Head { kind: Kind::Function, tag: role as u8, data: name.0 }, Order::Fixed, 0);
         // F* repeats a declaration; z3 complains and goes on with the first.
-        let is_repeat = |&other: &Id| self.pool.kind(other) == Kind::Function && self.same_signature(other, symbol);
-        if self.is_declared(name) && self.functions_named(name, self.meanings[name.index()]).iter().any(is_repeat) {
+        let is_repeat =
+            |&other: &Id| self.pool.head(other) == self.pool.head(symbol) && self.same_signature(other, symbol);
+        if self.names.is_declared(name) && self.functions_named(name, self.names[name]).iter().any(is_repeat) {
             return Ok(None);
         }
         self.declare_function(name, symbol, offset)?;
@@ -103,10 +107,10 @@ impl<'a> Reader<'a> {
 
     /// Reads a definition's term, with its parameters on the stack and bound.
     fn body(&mut self) -> Parsed<Id> {
-        self.open_binders += self.stack.len().min(1);
+        self.current.open_binders += self.stack.len().min(1);
         let term = self.term()?;
-        self.open_binders = 0;
-        self.unbind_locals(0);
+        self.current.open_binders = 0;
+        self.names.unbind_locals(0);
         Ok(self.bind_body(Kind::Body, Order::Fixed, 0, term))
     }
 
@@ -120,11 +124,12 @@ impl<'a> Reader<'a> {
         let body = self.body()?;
         if self.reading == Reading::Equisat
             && let &[term] = self.pool.children(body)
-            && !self.mentions_parameter
-            && !self.is_declared(name)
-            && self.meanings[name.index()].class != Class::Builtin
+            && !self.current.mentions_parameter
+            && !self.names.is_declared(name)
+            && self.names[name].class != Class::Foreign
+            && !self.may_be_solvers(name)
         {
-            self.bind(name, term, Binding::Bound);
+            self.names.bind(name, term, Binding::Bound);
             return Ok(None);
         }
         let symbol = self.pool.fresh(Head::named(Kind::Defined, name), Order::Fixed, &[range, body]);
@@ -137,7 +142,7 @@ impl<'a> Reader<'a> {
         let offset = self.here();
         let name = self.new_name()?;
         self.sorted_variables()?;
-        self.unbind_locals(0);
+        self.names.unbind_locals(0);
         let variables = std::mem::take(&mut self.stack);
         let mut signature = vec![self.sort()?];
         signature.extend(variables.iter().map(|&variable| self.pool.child(variable, 0)));
@@ -162,7 +167,7 @@ impl<'a> Reader<'a> {
         let mut definitions = Vec::new();
         for (symbol, variables) in signatures {
             for &variable in &variables {
-                self.bind_local(self.pool.head(variable).atom(), variable);
+                self.names.bind_local(self.pool.head(variable).atom(), variable);
             }
             self.stack = variables;
             let body = self.body()?;
@@ -246,10 +251,10 @@ impl<'a> Reader<'a> {
         for symbol in symbols {
             self.lexer.expect(b'(')?;
             self.atom()?;
-            self.self_instances = self.pool.children(symbol).to_vec();
+            self.current.self_instances = self.pool.children(symbol).to_vec();
             definitions.push(self.constructors(symbol, &names, is_codatatype)?);
         }
-        self.self_instances.clear();
+        self.current.self_instances.clear();
         Ok(definitions)
     }
 
@@ -292,7 +297,7 @@ impl<'a> Reader<'a> {
             members.push(self.pool.fresh(Head::named(Kind::Constructor, name), Order::Fixed, &parts));
             functions.push((name, members[members.len() - 1], offset));
         }
-        self.unbind_locals(0);
+        self.names.unbind_locals(0);
         for (name, symbol, offset) in functions {
             self.declare_function(name, symbol, offset)?;
         }

@@ -4,17 +4,27 @@ mod annotations;
 mod binders;
 mod commands;
 mod declarations;
+mod dialects;
+mod environment;
+mod expressions;
+mod extensions;
 mod identifiers;
+mod indexed;
+mod instances;
+mod literals;
 mod names;
 mod overloads;
+mod settings;
 mod sort_syntax;
+mod state;
 mod terms;
 
-use rustc_hash::FxHashMap;
-
-use self::names::{Meaning, Undo};
+use self::environment::Environment;
+use self::indexed::Spellings;
+use self::instances::Instances;
+use self::state::{Current, Labels, Session};
 use self::terms::Frame;
-use super::{AtomId, Head, Kind, Logic, Pool, Script, Sorts, Status, StatusSite};
+use super::{AtomId, Head, Kind, Pool, Script, Sorts};
 use crate::graph::{Id, Order};
 use crate::limits;
 use crate::syntax::{Fault, Lexer, Parsed};
@@ -32,6 +42,15 @@ pub enum Reading {
     Canonical,
     /// As `Canonical`, without annotations, and with constant definitions inlined.
     Equisat,
+    /// What `Equisat` falls back to where definitions and annotations are the content, and so stay.
+    Definitions,
+}
+
+impl Reading {
+    /// Whether the form will lack the logic, and so must say what the logic implies.
+    fn ignores_logic(self) -> bool {
+        matches!(self, Reading::Equisat | Reading::Definitions)
+    }
 }
 
 /// Reads a script into `pool`, replacing what it held.
@@ -39,42 +58,39 @@ pub fn read(text: &[u8], reading: Reading, pool: &mut Pool) -> Parsed<Script> {
     if text.len() as u64 > limits::FILE_BYTES {
         return Err(Fault::new(0, format!("the script is larger than the limit of {} bytes", limits::FILE_BYTES)));
     }
+    read_with(text, reading, false, pool).map_err(|fault| dialects::explain(text, fault))
+}
+
+/// Two things that change how a script is read show only on the way. Each starts the reading anew, once.
+fn read_with(text: &[u8], reading: Reading, declares_list: bool, pool: &mut Pool) -> Parsed<Script> {
     pool.reset(text.len());
     let mut reader = Reader {
         lexer: Lexer::new(text),
         pool,
         reading,
         script: Script::default(),
-        meanings: Vec::with_capacity((text.len() / 32).min(1 << 16)),
-        operator_atoms: [None; 256],
-        numerals: Vec::new(),
-        locals: Vec::new(),
-        declared: Vec::new(),
-        global: Vec::new(),
-        levels: Vec::new(),
-        depth: 0,
-        declarations_are_global: false,
-        may_still_be_global: false,
-        disputed: Default::default(),
-        has_started: false,
-        logic: None,
-        open_binders: 0,
-        label_commands: FxHashMap::default(),
-        label_values: FxHashMap::default(),
-        keeps_labels: false,
-        is_pinned: false,
-        mentions_parameter: false,
-        polymorphic: Default::default(),
-        self_instances: Vec::new(),
-        sort_work: 0,
-        status: None,
-        header_end: None,
-        indexed: FxHashMap::default(),
+        names: Environment::new((text.len() / 32).min(1 << 16)),
+        session: Session { declares_list, ..Session::default() },
+        current: Current::default(),
+        labels: Labels::default(),
+        spellings: Spellings::default(),
+        instances: Instances::default(),
         sorts: Sorts::default(),
         frames: Vec::new(),
         stack: Vec::new(),
     };
-    reader.commands()?;
+    let outcome = reader.commands();
+    if reader.session.misses_list && !declares_list {
+        drop(reader);
+        return read_with(text, reading, true, pool);
+    }
+    outcome?;
+    if reading == Reading::Equisat && (reader.script.statuses.is_empty() || reader.session.describes_system) {
+        drop(reader);
+        return read_with(text, Reading::Definitions, declares_list, pool);
+    }
+    reader.script.keeps_definitions = reading == Reading::Definitions;
+    reader.drop_idle_versions();
     Ok(reader.script)
 }
 
@@ -83,50 +99,12 @@ struct Reader<'a> {
     pool: &'a mut Pool,
     reading: Reading,
     script: Script,
-
-    /// What each atom stands for at this point, by atom.
-    meanings: Vec<Meaning>,
-    operator_atoms: [Option<AtomId>; 256],
-    /// The numerals whose node is cached; a new logic can change their sort.
-    numerals: Vec<AtomId>,
-    /// The meanings that `let` and binders hide.
-    locals: Vec<(AtomId, Meaning)>,
-    /// Declarations that `pop` takes back, and those that only `reset` does.
-    declared: Vec<Undo>,
-    global: Vec<Undo>,
-    /// For each run of open levels: the length of `declared` before it, and its count.
-    levels: Vec<(usize, u32)>,
-    depth: u32,
-    declarations_are_global: bool,
-    /// `:global-declarations` was on before a `reset`, and z3 and cvc5 leave it on.
-    may_still_be_global: bool,
-    /// The names of theories and solvers whose declarations were taken back, but not for every solver.
-    disputed: rustc_hash::FxHashSet<AtomId>,
-    /// Since the last `reset`, a command has come that ends a solver's start mode.
-    has_started: bool,
-    logic: Option<(AtomId, Option<Logic>)>,
-
-    open_binders: usize,
-    /// The command that defines each label.
-    label_commands: FxHashMap<Id, usize>,
-    /// Terms without the labels inside them.
-    label_values: FxHashMap<Id, Id>,
-    /// The current command may refer to a label by name, because it never moves.
-    keeps_labels: bool,
-    is_pinned: bool,
-    /// The current command mentions a global sort parameter.
-    mentions_parameter: bool,
-    /// Functions and aliases declared with a global sort parameter.
-    polymorphic: rustc_hash::FxHashSet<Id>,
-    /// In z3's old `declare-datatypes`, the parameters that a datatype's bare name implies.
-    self_instances: Vec<Id>,
-    sort_work: usize,
-
-    status: Option<(Status, StatusSite)>,
-    /// Where the first command other than a setting starts.
-    header_end: Option<usize>,
-    /// Indexed identifiers without symbols in them, by their spelling.
-    indexed: FxHashMap<&'a [u8], Id>,
+    names: Environment,
+    session: Session,
+    current: Current,
+    labels: Labels,
+    spellings: Spellings<'a>,
+    instances: Instances,
     sorts: Sorts,
     frames: Vec<Frame>,
     /// The operands, bindings and sort arguments of all open frames.
@@ -136,7 +114,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     #[inline]
     fn normalizes(&self) -> bool {
-        matches!(self.reading, Reading::Canonical | Reading::Equisat)
+        matches!(self.reading, Reading::Canonical | Reading::Equisat | Reading::Definitions)
     }
 
     /// The offset of the next token.
@@ -152,7 +130,8 @@ impl Reader<'_> {
         let children = &self.stack[base..];
         let node = match self.reading {
             Reading::Verbatim => self.pool.fresh(head, order, children),
-            _ => self.pool.shared(head, order, children),
+            Reading::Shared | Reading::Located => self.pool.shared(head, order, children),
+            _ => self.pool.canonical(head, order, children),
         };
         self.stack.truncate(base);
         node
@@ -174,17 +153,6 @@ impl Reader<'_> {
     fn raw_atom(&mut self, atom: AtomId) -> Id {
         self.script.has_lookalikes |= super::generated_suffix(self.pool.atoms.text(atom)).is_some();
         self.pool.shared(Head::named(Kind::Text, atom), Order::Fixed, &[])
-    }
-
-    /// The next s-expression as raw text.
-    fn raw_expression(&mut self) -> Parsed<Id> {
-        if self.lexer.peek() != Some(b'(') {
-            let atom = self.pool.atoms.intern(self.lexer.word()?);
-            return Ok(self.raw_atom(atom));
-        }
-        let mut text = Vec::new();
-        self.lexer.copy_expression(&mut text)?;
-        Ok(self.raw(&text))
     }
 
     /// Gives the nodes made since the last call this position, if positions are wanted.

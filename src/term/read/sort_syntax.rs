@@ -1,7 +1,8 @@
 //! Sorts.
 
 use super::Reader;
-use super::names::{Binding, Class, Meaning, unquoted};
+use super::environment::{Binding, Class, Meaning};
+use super::names::unquoted;
 use super::terms::too_deep;
 use crate::graph::Id;
 use crate::limits;
@@ -17,7 +18,7 @@ impl Reader<'_> {
     fn named_sort(&mut self) -> Parsed<Id> {
         let offset = self.lexer.offset();
         let name = self.next_atom()?;
-        let meaning = &self.meanings[name.index()];
+        let meaning = &self.names[name];
         if meaning.sort_binding == Binding::Free && meaning.sort != Id::NONE {
             return Ok(meaning.sort);
         }
@@ -39,10 +40,8 @@ impl Reader<'_> {
                     continue;
                 }
                 self.indexed_sort(offset)?
-            } else if let Some((name, base, offset)) =
-                open.pop_if(|open| self.stack.len() > open.1 && self.lexer.eat(b')'))
-            {
-                self.sort_named(name, self.meanings[name.index()], self.stack.len() - base, offset)?
+            } else if let Some((name, base, offset)) = open.pop_if(|_| self.lexer.eat(b')')) {
+                self.sort_named(name, self.names[name], self.stack.len() - base, offset)?
             } else if self.lexer.peek() == Some(b')') {
                 return Err(self.lexer.unexpected("a sort"));
             } else {
@@ -67,6 +66,11 @@ impl Reader<'_> {
                 literal::check_width(literal::small_number(width)).map_err(|message| Fault::new(offset, message))?;
             return Ok(self.pool.bit_vector_sort(width));
         }
+        let (atom, meaning) = self.meaning_of_text(name);
+        if meaning.sort_binding != Binding::Free && name != b"FloatingPoint" {
+            return Err(self.ambiguous(atom, offset));
+        }
+        self.script.has_lookalikes |= generated_suffix(name).is_some();
         let mut text = [b"(_ ", name].concat();
         let mut numbers = Vec::new();
         while !self.lexer.eat(b')') {
@@ -93,13 +97,16 @@ impl Reader<'_> {
         if matches!(meaning.class, Class::Literal | Class::Keyword | Class::Underscore) {
             return Err(Fault::new(offset, format!("expected a sort, found `{}`", self.name_of(name))));
         }
+        if meaning.sort_binding != Binding::Bound && self.session.logic.is_none() && count == 1 {
+            self.session.misses_list |= self.pool.atoms.text(name) == b"List";
+        }
         match meaning.sort_binding {
             Binding::Bound => self.users_sort(name, meaning.sort, arguments, offset),
             Binding::Expired => Err(self.expired(name, offset)),
             _ => {
                 let sort = self.builtin_sort(name, &arguments);
                 if count == 0 {
-                    let meaning = &mut self.meanings[name.index()];
+                    let meaning = &mut self.names[name];
                     (meaning.sort, meaning.sort_binding) = (sort, Binding::Free);
                 }
                 Ok(sort)
@@ -109,14 +116,14 @@ impl Reader<'_> {
 
     fn users_sort(&mut self, name: AtomId, symbol: Id, mut arguments: Vec<Id>, offset: usize) -> Parsed<Id> {
         let (kind, children) = (self.pool.kind(symbol), self.pool.children(symbol));
-        self.mentions_parameter |= kind == Kind::SortParameter || self.polymorphic.contains(&symbol);
+        self.current.mentions_parameter |= kind == Kind::SortParameter || self.names.polymorphic.contains(&symbol);
         let arity = match kind {
             Kind::SortSymbol => literal::small_number(self.pool.text(children[0])).unwrap_or(0) as usize,
             Kind::SortAlias => children.len() - 1,
             _ => children.len(),
         };
         if kind == Kind::Datatype && arguments.is_empty() {
-            arguments.extend(self.self_instances.iter().take(arity));
+            arguments.extend(self.current.self_instances.iter().take(arity));
         }
         if arguments.len() != arity {
             return Err(Fault::new(
@@ -129,7 +136,7 @@ impl Reader<'_> {
             (Kind::SortAlias, _) => {
                 let (body, replacements) =
                     (children[0], children[1..].iter().copied().zip(arguments).collect::<Vec<_>>());
-                let instance = self.pool.substitute(body, &replacements, &mut self.sort_work);
+                let instance = self.pool.substitute(body, &replacements, &mut self.session.sort_work);
                 instance.ok_or_else(|| {
                     Fault::new(
                         offset,

@@ -1,7 +1,8 @@
 //! The term loop, and applications.
 
 use super::Reader;
-use super::names::{Binding, Class, Meaning};
+use super::environment::{Binding, Class, Meaning};
+use super::overloads::INDEXED;
 use crate::graph::{Id, Order};
 use crate::limits;
 use crate::syntax::{Fault, Parsed};
@@ -17,6 +18,9 @@ pub(super) enum Awaiting {
     Arguments,
     /// Data is the atom of an overloaded name.
     OverloadedArguments,
+    /// As `Arguments`; data is the atom of a [`Doubt::UnlessDeclared`] or a [`Doubt::IfArgumentsFit`].
+    ContestedArguments,
+    FittingArguments,
     Triggers,
     // These resume after one term.
     Function,
@@ -31,6 +35,18 @@ pub(super) enum Awaiting {
     Annotated,
     /// Data is the keyword's atom.
     AttributeValue,
+}
+
+/// What only its arguments can settle about an indexed or qualified function.
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    None,
+    /// It is one of the declarations of this name.
+    WhichOverload(AtomId),
+    /// It is the solver's, unless a declaration of this name could take the arguments.
+    UnlessDeclared(AtomId),
+    /// It is the user's function of this name, if the arguments surely fit.
+    IfArgumentsFit(AtomId),
 }
 
 #[derive(Clone, Copy)]
@@ -81,11 +97,14 @@ impl Reader<'_> {
     fn leaf(&mut self) -> Parsed<Id> {
         let offset = self.lexer.offset();
         let atom = self.atom_here()?;
-        let meaning = &self.meanings[atom.index()];
+        let meaning = &self.names[atom];
         if meaning.binding <= Binding::Bound && meaning.term != Id::NONE {
             return Ok(meaning.term);
         }
-        let node = self.resolve_constant(atom, *meaning, offset)?;
+        let mut node = self.resolve_constant(atom, *meaning, offset)?;
+        if self.pool.kind(node) == Kind::Constructor && self.pool.domain(node).len() == 0 {
+            node = self.instantiate(node, self.stack.len(), offset)?;
+        }
         self.locate(offset);
         Ok(node)
     }
@@ -99,7 +118,7 @@ impl Reader<'_> {
             return self.open_compound_head(offset).map(|()| None);
         }
         let atom = self.atom_here()?;
-        let meaning = &self.meanings[atom.index()];
+        let meaning = &self.names[atom];
         match meaning.binding {
             Binding::Free if meaning.tag != 0 => self.push_frame(Awaiting::Operands, meaning.tag, atom.0, offset)?,
             Binding::Bound if meaning.class != Class::Builtin => self.open_application(meaning.term, offset)?,
@@ -119,28 +138,37 @@ impl Reader<'_> {
     fn open_special(&mut self, atom: AtomId, meaning: Meaning, offset: usize) -> Parsed<Option<Id>> {
         match meaning.class {
             Class::Underscore => {
-                let node = self.indexed_identifier(offset)?;
+                let (node, _) = self.indexed_identifier(false, offset)?;
                 self.locate(offset);
                 return Ok(Some(node));
             }
             Class::As => {
-                let node = self.qualified_identifier(false, offset)?;
+                let (node, _) = self.qualified_identifier(false, offset)?;
                 self.locate(offset);
                 return Ok(Some(node));
             }
             Class::Let => self.open_let(offset)?,
             Class::Forall => self.open_binder(Awaiting::ForallBody, offset)?,
             Class::Exists => self.open_binder(Awaiting::ExistsBody, offset)?,
-            Class::Lambda if !self.is_declared(atom) => self.open_binder(Awaiting::LambdaBody, offset)?,
+            Class::Lambda if !self.names.is_declared(atom) => self.open_binder(Awaiting::LambdaBody, offset)?,
             Class::Match => self.push_frame(Awaiting::Scrutinee, 0, 0, offset)?,
             Class::Bang => self.push_frame(Awaiting::Annotated, 0, 0, offset)?,
+            _ if meaning.binding <= Binding::Overloaded && self.pool.atoms.text(atom) == b"root-obj" => {
+                return self.algebraic_number(atom, offset).map(Some);
+            }
             _ if meaning.binding == Binding::Overloaded => {
                 self.push_frame(Awaiting::OverloadedArguments, 0, atom.0, offset)?
             }
-            Class::Literal | Class::Keyword => {
+            Class::Literal | Class::Keyword | Class::Negative if meaning.binding == Binding::Free => {
                 return Err(Fault::new(offset + 1, format!("`{}` is not a function", self.name_of(atom))));
             }
+            _ if meaning.binding == Binding::Watched && self.is_fixed_by_arguments(meaning.term) => {
+                self.open_application(meaning.term, offset)?
+            }
             _ => {
+                if meaning.binding == Binding::Free {
+                    self.refuse_binder(atom, offset)?;
+                }
                 let function = self.resolve_constant(atom, meaning, offset + 1)?;
                 if meaning.class == Class::Builtin && meaning.binding != Binding::Free {
                     self.check_hiding_function(atom, function, offset)?;
@@ -164,14 +192,14 @@ impl Reader<'_> {
         let before = self.lexer;
         self.lexer.advance(1);
         let class = if self.lexer.peek() == Some(b'(') { Class::Symbol } else { self.atom()?.1.class };
-        let function = match class {
-            Class::Underscore => self.indexed_identifier(before.offset())?,
+        let (function, doubt) = match class {
+            Class::Underscore => self.indexed_identifier(true, before.offset())?,
             Class::As => self.qualified_identifier(true, before.offset())?,
             _ => {
                 // Only higher-order scripts apply terms. Elsewhere this is the variable list of a
                 // binder that we do not know, and reading it as a term would be unsound.
                 if class != Class::Lambda
-                    && self.logic.is_some_and(|(_, logic)| logic.is_some_and(|logic| !logic.higher_order))
+                    && self.session.logic.is_some_and(|(_, logic)| logic.is_some_and(|logic| !logic.higher_order))
                 {
                     return Err(Fault::new(
                         offset,
@@ -182,7 +210,17 @@ impl Reader<'_> {
                 return self.push_frame(Awaiting::Function, 0, 0, offset);
             }
         };
-        self.open_resolved(function, offset)
+        let (awaiting, atom) = match doubt {
+            Doubt::None => return self.open_resolved(function, offset),
+            Doubt::WhichOverload(atom) => {
+                return self.push_frame(Awaiting::OverloadedArguments, INDEXED, atom.0, offset);
+            }
+            Doubt::UnlessDeclared(atom) => (Awaiting::ContestedArguments, atom),
+            Doubt::IfArgumentsFit(atom) => (Awaiting::FittingArguments, atom),
+        };
+        self.push_frame(awaiting, 0, atom.0, offset)?;
+        self.stack.push(function);
+        Ok(())
     }
 
     #[inline(always)]
@@ -195,10 +233,8 @@ impl Reader<'_> {
         let node = match frame.awaiting {
             Awaiting::Operands => self.operator(frame.tag, AtomId(frame.data), base, frame.offset as usize)?,
             Awaiting::Arguments => self.application(base, frame.offset as usize)?,
-            Awaiting::OverloadedArguments => {
-                self.overloaded_application(AtomId(frame.data), base, frame.offset as usize)?
-            }
-            _ => self.build(Head::plain(Kind::List), Order::Fixed, base),
+            Awaiting::Triggers => self.build(Head::plain(Kind::List), Order::Fixed, base),
+            _ => self.doubtful_application(frame)?,
         };
         self.locate(frame.offset as usize);
         Ok(node)
@@ -214,6 +250,9 @@ impl Reader<'_> {
             return Err(self.without_arguments(atom, offset));
         }
         if normalizes {
+            if tag == ops::MAP_APPLY && operands.len() > 1 && self.pool.kind(operands[0]).is_compound_term() {
+                return self.application(base, offset);
+            }
             match (order, operands) {
                 (Order::Free, [a, b]) => (*a, *b) = (Id::min(*a, *b), Id::max(*a, *b)),
                 (Order::Free, operands) => operands.sort_unstable(),
@@ -245,14 +284,20 @@ impl Reader<'_> {
         if given == 0 {
             return Err(Fault::new(offset, "this application has no arguments"));
         }
-        if (Kind::Constructor..=Kind::Defined).contains(&kind) {
+        if kind.is_function() {
             if self.pool.domain(function).len() != given {
                 self.check_higher_order_arity(function, given, offset)?;
+            } else if kind == Kind::Constructor && self.pool.kind(self.pool.range(function)) == Kind::SortApply {
+                self.stack[base] = self.instantiate(function, base + 1, offset)?;
             }
-        } else if !kind.is_symbol() && !matches!(kind, Kind::Identifier | Kind::Lambda) {
-            let tag = ops::lookup(b"@", 0).unwrap_or(0);
-            let atom = self.operator_atom(tag);
-            return Ok(self.build(Head { kind: Kind::Operator, tag, data: atom.0 }, Order::Fixed, base));
+        } else if matches!(kind, Kind::Text | Kind::Literal) {
+            // In front of its arguments, such a word would read back as an operator.
+            let atom = self.operator_atom(ops::MAP_APPLY);
+            return Ok(self.build(
+                Head { kind: Kind::Operator, tag: ops::MAP_APPLY, data: atom.0 },
+                Order::Fixed,
+                base,
+            ));
         }
         Ok(self.build(Head::plain(Kind::Apply), Order::Fixed, base))
     }
@@ -260,12 +305,13 @@ impl Reader<'_> {
     #[cold]
     fn check_higher_order_arity(&mut self, function: Id, given: usize, offset: usize) -> Parsed<()> {
         let wanted = self.pool.domain(function).len();
-        let range = self.pool.child(function, 0);
-        let is_higher_order = self.logic.is_none_or(|(_, logic)| logic.is_none_or(|logic| logic.higher_order));
+        let range = self.pool.range(function);
+        let is_higher_order = self.session.logic.is_none_or(|(_, logic)| logic.is_none_or(|logic| logic.higher_order));
         let returns_function =
             self.pool.is_builtin(range, BuiltinSort::Map) || self.pool.is_builtin(range, BuiltinSort::Array);
         if if given < wanted { is_higher_order } else { returns_function } {
             self.script.has_partial_applications |= given < wanted;
+            self.current.mentions_parameter |= self.names.polymorphic.contains(&function);
             return Ok(());
         }
         let name = self.name_of(self.pool.head(function).atom());

@@ -37,7 +37,7 @@ impl Sorts {
         };
         let [first_index, second_index] = if op.indices > 0 { indices(pool.text(node)) } else { [0; 2] };
         match op.signature {
-            Signature::Unknown => Ok(None),
+            Signature::Unknown => Ok(self.of_collection(pool, node)),
             Signature::Fixed(slots, result) => {
                 arity(slots.len())?;
                 self.fill(pool, node, slots, result)
@@ -51,7 +51,10 @@ impl Sorts {
             Signature::MapApply => {
                 arity(count.max(2))?;
                 let sorts: Vec<_> = pool.children(node).iter().map(|&child| self.get(child)).collect();
-                apply_map(pool, sorts[0], &sorts[1..])
+                match pool.child(node, 0) {
+                    function if pool.kind(function).is_function() => self.apply(pool, function, &sorts[1..]),
+                    _ => apply_map(pool, sorts[0], &sorts[1..]),
+                }
             }
             Signature::Concat => {
                 arity(count.max(2))?;
@@ -111,6 +114,18 @@ impl Sorts {
                 attempts.fold(first, Result::or)?;
                 float(pool, [first_index, second_index])
             }
+        }
+    }
+
+    /// The common operators on sequences and sets, on which z3 and cvc5 agree.
+    fn of_collection(&mut self, pool: &mut Pool, node: Id) -> Option<Id> {
+        let collection = pool.children(node).first().and_then(|&first| self.get(first));
+        let collection = collection.filter(|&sort| matches!(pool.text_of_sort(sort), Some(b"Seq" | b"Set")));
+        match pool.text(node) {
+            b"seq.len" | b"seq.indexof" | b"set.card" => Some(self.builtin(pool, BuiltinSort::Int)),
+            b"seq.nth" | b"set.choose" => pool.children(collection?).first().copied(),
+            b"seq.++" | b"seq.at" | b"seq.extract" | b"seq.replace" | b"seq.update" | b"seq.rev" => collection,
+            _ => None,
         }
     }
 
