@@ -99,7 +99,7 @@ pub fn build(db: &Path, paths: &[PathBuf], options: &BuildOptions) -> Result<Bui
     }
     let mut writer = Writer::open_or_create(db, options.method)?;
     writer.renew_forms(options.budget)?;
-    writer.follow_renamings(&roots)?;
+    writer.recognize(&roots, &options.loading)?;
     writer.drop_unmounted(&mut roots, &mut summary.unread)?;
     let resumes = writer.is_unfinished()?;
     writer.begin_build(&roots, options)?;

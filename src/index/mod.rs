@@ -19,6 +19,7 @@ mod overview;
 mod paths;
 mod place;
 mod query;
+mod recognize;
 mod renew;
 mod roots;
 mod sketches;

@@ -1,11 +1,11 @@
 //! Giving indexed files new paths. Nothing is read or normalized again.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::open::Writer;
 use super::paths::{AT_OR_BELOW, SqlPath, path_at, rebased, resolve};
-use super::roots::{Root, identity};
+use super::roots::identity;
 use super::{Index, IndexError, Result};
 use crate::source::{family, path_text};
 
@@ -41,22 +41,6 @@ pub fn move_root(db: &Path, old: &Path, new: &Path) -> Result<usize> {
         return refuse(new, &format!("does not hold the files of {}", path_text(old)));
     }
     writer.relocate(&[Move { from, to }])
-}
-
-impl Writer {
-    /// Takes over the rows of each root that has become one of `roots` by a renaming on its disk.
-    pub(super) fn follow_renamings(&self, roots: &[Root]) -> Result<()> {
-        let by_identity: HashMap<&str, &Path> = roots.iter().map(|root| (&*root.identity, &*root.path)).collect();
-        let mut moves = Vec::new();
-        for old in self.stored_roots()? {
-            let Some(&to) = by_identity.get(&*old.identity).filter(|&&to| to != old.path) else { continue };
-            let is_gone = !old.path.exists() || resolve(&old.path)? == to;
-            if is_gone && self.sample(&old.path)?.fits(to) {
-                moves.push(Move { from: old.path, to: to.into() });
-            }
-        }
-        self.relocate(&moves).map(drop)
-    }
 }
 
 impl Index {

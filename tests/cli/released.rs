@@ -69,7 +69,7 @@ fn it_upgrades_whole_and_is_suspect_until_every_file_is_read_again() {
     assert_eq!(sandbox.json("verify")["problems"], json!([]));
     assert_eq!(sandbox.json("lookup lib/QF_LIA/first/imported.smt2")[0]["status"], "sat");
     sandbox.run("build lib lib.tar --db new.db").exits(0);
-    assert_eq!(sandbox.json("list"), sandbox.json("list --db new.db"));
+    assert_eq!(strings(&sandbox.json("list"), "hash"), strings(&sandbox.json("list --db new.db"), "hash"));
 }
 
 #[test]

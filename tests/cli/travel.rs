@@ -122,7 +122,8 @@ fn missing_roots_are_warned_of_until_roots_move_finds_them() {
         project.shell("cd p1; mkdir far; cp -r lib far/scripts; cp lib.tar far/all.tar; rm -r lib lib.tar");
         let script = "far/scripts/QF_LIA/first/known.smt2";
         let with_script = ["lookup", "similar", "check"].map(|command| format!("{command} {script}"));
-        let plain = ["list", "list --unique -0", "dups", "dups --near", "status", "errors", "roots", "report"];
+        let plain =
+            ["list", "list --unique -0", "dups", "dups --near", "status", "errors", "roots", "report -o r.html"];
         for command in plain.into_iter().chain(with_script.iter().map(String::as_str)) {
             project.run("p1", command).says("/p1/lib is missing").says("/p1/lib.tar is missing");
         }
@@ -136,18 +137,25 @@ fn missing_roots_are_warned_of_until_roots_move_finds_them() {
 }
 
 #[test]
-fn a_build_knows_a_renamed_root_again() {
-    for project in Project::both() {
-        project.shell("cd p1; mv lib scripts; mv lib.tar all.tar");
-        if project.is_old {
-            // The identities of the files that this index was built from cannot be made again.
-            project.run("p1", "build scripts all.tar").exits(0).says("roots --move");
-            project.run("p1", "roots --move lib scripts").exits(0);
-            project.run("p1", "roots --move lib.tar all.tar").exits(0);
+fn a_build_knows_a_renamed_or_carried_root_again() {
+    for script in ["mv lib scripts; mv lib.tar all.tar", "cp -r lib scripts; cp lib.tar all.tar; rm -r lib lib.tar"] {
+        for project in Project::both() {
+            project.shell(&format!("cd p1; {script}"));
+            let unchanged = if project.is_old { 0 } else { 2 * FILES };
+            assert_eq!(project.json("p1", "build scripts all.tar")["unchanged"], unchanged);
+            Project { is_old: false, ..project }.has_its_files_at("p1", ["scripts", "all.tar"]);
         }
-        assert_eq!(project.json("p1", "build scripts all.tar")["unchanged"], 2 * FILES);
-        Project { is_old: false, ..project }.has_its_files_at("p1", ["scripts", "all.tar"]);
     }
+}
+
+#[test]
+fn a_folder_that_differs_does_not_take_the_place_of_a_missing_root_unasked() {
+    let project = Project::new(false);
+    project.shell("cd p1; cp -r lib next; rm -r lib; echo >> next/QF_LIA/first/known.smt2");
+    project.run("p1", "build next").exits(0).says("roots --move");
+    assert_eq!(project.json("p1", "stats")["files"], 3 * FILES);
+    project.run("p1", "roots --move lib next").exits(0);
+    project.has_its_files_at("p1", ["next", "lib.tar"]);
 }
 
 #[test]
