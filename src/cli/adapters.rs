@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use indicatif::ProgressBar;
 
+use crate::index::Grouping;
 use crate::normal::Method;
 use crate::source::Meter;
 use crate::theories::{Fit, Theory};
@@ -30,6 +31,11 @@ flag_values!(Method {
     Canonical = "canonical": "Exact, and ready for a solver: logic, options, triggers and labels stay",
     Pattern = "pattern": "The heuristic of Amrollahi et al., which sorts assertions by their patterns",
     Weber = "weber": "Weber's heuristic, which sorts wherever the 2011 scrambler shuffles",
+});
+
+flag_values!(Grouping {
+    Logic = "logic",
+    Family = "family",
 });
 
 flag_values!(Fit {

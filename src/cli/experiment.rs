@@ -143,7 +143,7 @@ pub struct TimeLimit {
 
 impl TimeLimit {
     pub fn on(&self, command: String) -> External {
-        External { command, time_limit: self.timeout }
+        External { command, time_limit: self.timeout, memory_limit: None }
     }
 }
 

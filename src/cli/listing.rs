@@ -17,24 +17,31 @@ use crate::term::Status;
 /// Digits of a hash in the table; `smtidx show` takes them.
 const SHORT_HASH: usize = 12;
 
-const CSV_COLUMNS: [&str; 7] = ["path", "hash", "logic", "family", "status", "exact", "size"];
+const CSV_COLUMNS: [&str; 8] = ["path", "hash", "logic", "family", "status", "exact", "size", "known"];
 
 #[derive(clap::Args)]
 pub struct Choice {
     #[command(flatten)]
     filter: Filter,
     /// Only files that declare this status for some query
-    #[arg(long, value_parser = PossibleValuesParser::new(["sat", "unsat", "unknown"])
-        .try_map(|name| Status::parse(name.as_bytes()).ok_or("not a status")))]
+    #[arg(long, value_parser = status_parser())]
     status: Option<Status>,
+    /// Only files with this status for some query, declared or inferred
+    #[arg(long, value_name = "STATUS", value_parser = status_parser())]
+    known: Option<Status>,
     /// Only files whose form is inexact
     #[arg(long)]
     inexact: bool,
 }
 
+fn status_parser() -> impl TypedValueParser<Value = Status> {
+    let names = PossibleValuesParser::new(["sat", "unsat", "unknown"]);
+    names.try_map(|name| Status::parse(name.as_bytes()).ok_or("not a status"))
+}
+
 impl From<Choice> for Listing {
-    fn from(Choice { filter, status, inexact }: Choice) -> Listing {
-        Listing { filter, status, inexact }
+    fn from(Choice { filter, status, known, inexact }: Choice) -> Listing {
+        Listing { filter, status, known, inexact }
     }
 }
 
@@ -55,11 +62,11 @@ impl Layout {
 
     pub fn print_files(self, files: &[IndexedFile], context: &Context) -> anyhow::Result<()> {
         let table = || {
-            let mut table = Table::new(&["hash", "logic", "status", "path"]);
+            let mut table = Table::new(&["hash", "logic", "status", "known", "path"]);
             for file in files {
                 let (hash, logic) =
                     (file.hash.get(..SHORT_HASH).unwrap_or_default(), file.logic.as_deref().unwrap_or_default());
-                table.push([hash, logic, &brief(&file.statuses), &path_text(&file.path)]);
+                table.push([hash, logic, &brief(&file.statuses), &brief(&file.known), &path_text(&file.path)]);
             }
             table
         };

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::options::{Budget, RetainNames};
+use super::status::Agree;
 use super::{Context, Outcome};
 use crate::index::{Class, IndexError};
 use crate::normal::{Form, Method};
@@ -40,6 +41,8 @@ pub struct Args {
     budget: Budget,
     #[command(flatten)]
     names: RetainNames,
+    #[command(flatten)]
+    agree: Agree,
 }
 
 #[derive(Serialize)]
@@ -51,14 +54,17 @@ struct Found {
     exact: bool,
     /// The matches contradict each other, so the status is unknown.
     conflict: bool,
+    /// What the matches themselves say, without imports and solvers.
+    declared: String,
 }
 
 impl Found {
-    fn new(path: &Path, form: &Form, class: Option<Class>) -> Found {
+    fn new(path: &Path, form: &Form, class: Option<Class>, agree: usize) -> Found {
         let unknown = || vec![Status::Unknown; form.statuses().len()];
         Found {
             file: path_text(path),
-            status: Status::join(&class.as_ref().map_or_else(unknown, Class::statuses)),
+            status: Status::join(&class.as_ref().map_or_else(unknown, |class| class.statuses_by(agree))),
+            declared: Status::join(&class.as_ref().map_or_else(unknown, Class::declared)),
             matches: class.iter().flat_map(|class| &class.members).map(|file| path_text(&file.path)).collect(),
             hash: form.hash().to_string(),
             exact: form.is_exact(),
@@ -72,7 +78,10 @@ impl Found {
             return writeln!(out, "{file}: no match");
         }
         let status = if self.conflict { "conflicting statuses" } else { &self.status };
-        writeln!(out, "{file}: {status}, {}", counted(self.matches.len(), "match"))?;
+        let is_news =
+            if self.conflict { self.declared != Status::Unknown.name() } else { self.declared != self.status };
+        let declared = if is_news { format!(" (declared {})", self.declared) } else { String::new() };
+        writeln!(out, "{file}: {status}{declared}, {}", counted(self.matches.len(), "match"))?;
         self.matches.iter().take(shown).try_for_each(|path| writeln!(out, "  {}", printable(path)))?;
         match self.matches.len().saturating_sub(shown) {
             0 => Ok(()),
@@ -91,7 +100,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
             Ok(form) => {
                 context.warn_of_ignored_commands(path, &form);
                 let class = index.lock().unwrap_or_else(PoisonError::into_inner).lookup(&form)?;
-                Ok(Ok(Found::new(path, &form, class)))
+                Ok(Ok(Found::new(path, &form, class, args.agree.solvers())))
             }
             Err(error) => Ok(Err(error)),
         }
@@ -117,10 +126,10 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
 
 /// One row for each match, and one with an empty match for a file that has none.
 fn csv(found: &[Found]) -> Table {
-    let mut table = Table::new(&["file", "status", "match"]);
-    for Found { file, status, matches, .. } in found {
+    let mut table = Table::new(&["file", "status", "match", "declared"]);
+    for Found { file, status, matches, declared, .. } in found {
         for path in matches.iter().map(String::as_str).chain(matches.is_empty().then_some("")) {
-            table.push([file, status, path]);
+            table.push([file, status, path, declared]);
         }
     }
     table

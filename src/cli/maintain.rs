@@ -22,10 +22,16 @@ pub struct MergeArgs {
     /// Merge even if a shard is missing or unfinished
     #[arg(long)]
     partial: bool,
+    /// Copy only imports and solvers' answers, and leave the files of --db as they are
+    #[arg(long, conflicts_with = "partial")]
+    evidence_only: bool,
 }
 
 pub fn merge(args: MergeArgs, context: &Context) -> anyhow::Result<Outcome> {
-    let summary = index::merge(&context.db, &args.sources, args.partial)?;
+    let summary = match args.evidence_only {
+        true => index::merge_evidence(&context.db, &args.sources)?,
+        false => index::merge(&context.db, &args.sources, args.partial)?,
+    };
     summary.gaps.iter().for_each(|gap| context.warn(gap));
     context.warn_if_suspect(&Index::open(&context.db)?, &context.db)?;
     context.emit_record(&summary)?;

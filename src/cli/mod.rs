@@ -26,6 +26,7 @@ mod select;
 mod show;
 mod similar;
 mod solve;
+mod solvers;
 mod split;
 mod stability;
 mod stats;
@@ -78,6 +79,7 @@ enum Command {
     Audit(audit::Args),
     Stability(stability::Args),
     Solve(solve::Args),
+    Solvers(solvers::Args),
     Select(select::Args),
     Split(split::Args),
     Merge(maintain::MergeArgs),
@@ -111,6 +113,7 @@ impl Command {
             Command::Audit(args) => audit::run(args, context),
             Command::Stability(args) => stability::run(args, context),
             Command::Solve(args) => solve::run(args, context),
+            Command::Solvers(args) => solvers::run(args, context),
             Command::Select(args) => select::run(args, context),
             Command::Split(args) => split::run(args, context),
             Command::Merge(args) => maintain::merge(args, context),

@@ -109,7 +109,7 @@ pub fn parse_similarity(text: &str) -> Result<f64, &'static str> {
 }
 
 /// A number without a unit counts megabytes, as in Slurm's `--mem`.
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().as_str() {
         "B" => Some(0),

@@ -5,12 +5,14 @@ use std::io::{self, Write};
 use indicatif::DecimalBytes;
 use serde_json::{Value, json};
 
+use super::status::RuleFlags;
 use super::{Context, Outcome};
+use crate::evidence::Findings;
 use crate::index::{Counts, Filter, Grouping};
 use crate::normal::Method;
 use crate::report::{Table, percent};
 
-const COLUMNS: [&str; 10] = [
+const COLUMNS: [&str; 12] = [
     "files",
     "failed",
     "classes",
@@ -21,9 +23,11 @@ const COLUMNS: [&str; 10] = [
     "conflicts",
     "inexact",
     "bytes",
+    "declared",
+    "known",
 ];
 
-/// Count duplicates, the largest class and the statuses that follow from duplicates
+/// Count duplicates, the largest class and the statuses that are declared or follow from the evidence
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  smtidx stats\n  smtidx stats --by family --logic QF_LIA")]
 pub struct Args {
@@ -32,11 +36,15 @@ pub struct Args {
     by: Option<Grouping>,
     #[command(flatten)]
     filter: Filter,
+    #[command(flatten)]
+    rules: RuleFlags,
 }
 
 pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
-    let (method, stats) =
-        context.index().and_then(|index| Ok((index.method(), index.stats(&args.filter, args.by)?)))?;
+    let mut index = context.index()?;
+    let findings = Findings::of(&mut index, &args.filter, args.rules.rules())?;
+    let (method, stats) = (index.method(), index.stats_given(findings.known(), &args.filter, args.by)?);
+    drop(index);
     let key = if args.by == Some(Grouping::Family) { "family" } else { "logic" };
     let named = |(name, counts): &(String, Counts)| {
         let mut group = json!(counts);
@@ -55,7 +63,8 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
         || if args.by.is_some() { by_group(&COLUMNS) } else { Table::of(&COLUMNS, [&stats.total]) },
         |out| {
             if !groups.is_empty() {
-                let columns: Vec<_> = COLUMNS.into_iter().filter(|name| !["failed", "bytes"].contains(name)).collect();
+                let columns: Vec<_> =
+                    COLUMNS.into_iter().filter(|name| !["failed", "bytes", "declared"].contains(name)).collect();
                 by_group(&columns).write_aligned(out)?;
                 writeln!(out)?;
             }
@@ -73,8 +82,10 @@ fn write_total(out: &mut dyn Write, total: &Counts, method: Method) -> io::Resul
         ("classes", total.classes, format!("distinct {method} forms")),
         ("duplicates", total.duplicates, format!("{} of the indexed files", percent(total.duplicates, indexed))),
         ("largest class", total.largest_class, String::new()),
+        ("declared", total.declared, "queries with a status".into()),
         ("unknown", total.unknown, "queries without a status".into()),
         ("inferable", total.inferable, format!("{} of those", percent(total.inferable, total.unknown))),
+        ("known", total.known, "declared or inferable".into()),
         ("conflicts", total.conflicts, String::new()),
         ("inexact", total.inexact, String::new()),
     ];

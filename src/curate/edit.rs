@@ -1,22 +1,51 @@
 //! Writing statuses into a file's bytes, and those bytes into a file.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::Problem;
 use crate::source::Encoding;
-use crate::term::{Status, StatusSite};
+use crate::term::{Script, Status, StatusSite};
 
-/// `raw` with each status at its site, and every other byte as it was.
+/// For each query without a `:status` of its own, the last one before it. Else `Unknown`.
 ///
-/// `text` is `raw` decoded; the sites are offsets into it, in ascending order.
-pub fn with_statuses(raw: &[u8], text: &[u8], changes: &[(StatusSite, Status)]) -> Vec<u8> {
+/// By the standard and in z3 a status holds until the next one; cvc5 uses it up.
+pub fn inherited(script: &Script) -> Vec<Status> {
+    let mut last = Status::Unknown;
+    let mut inherited = Vec::with_capacity(script.statuses.len());
+    for (site, &status) in script.status_sites.iter().zip(&script.statuses) {
+        let has_own = matches!(site, StatusSite::Token { .. });
+        inherited.push(if has_own { Status::Unknown } else { last });
+        last = if has_own { status } else { last };
+    }
+    inherited
+}
+
+/// What to write where, so that `statuses` hold for their queries and pass to no other.
+fn changes(script: &Script, statuses: &BTreeMap<usize, Status>) -> Vec<(StatusSite, Status)> {
+    let mut changes = Vec::new();
+    let mut just_written = None;
+    for (query, (&site, inherited)) in script.status_sites.iter().zip(inherited(script)).enumerate() {
+        let status = statuses.get(&query).copied();
+        let would_pass_on =
+            matches!(site, StatusSite::Missing { .. }) && just_written.is_some_and(|it| it != inherited);
+        changes.extend(status.or(would_pass_on.then_some(Status::Unknown)).map(|status| (site, status)));
+        just_written = status;
+    }
+    changes
+}
+
+/// `raw`, which `problem` was read from, with a status for some queries, and every other byte as it was.
+pub fn with_statuses(raw: &[u8], problem: &Problem, statuses: &BTreeMap<usize, Status>) -> Vec<u8> {
+    let text = &problem.text;
     let encoding = Encoding::of(raw);
     let mark = encode("\u{feff}".as_bytes(), encoding);
     let mut raw_offset = raw.chunks(mark.len()).take_while(|&chunk| chunk == mark).count() * mark.len();
     let mut edited = raw[..raw_offset].to_vec();
     let mut offset = 0;
-    for &(site, status) in changes {
+    for (site, status) in changes(&problem.script, statuses) {
         let (start, end, new) = match site {
             StatusSite::Token { start, end } => (start, end, status.to_string()),
             StatusSite::Missing { before } => {
@@ -86,13 +115,11 @@ pub fn replace_file(path: &Path, content: &[u8]) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::curate::problem::Problem;
     use crate::source::decode;
 
     fn all_sat(raw: &[u8]) -> Vec<u8> {
         let problem = Problem::read(decode(raw.to_vec()).unwrap()).unwrap();
-        let changes: Vec<_> = problem.script.status_sites.iter().map(|&site| (site, Status::Sat)).collect();
-        with_statuses(raw, &problem.text, &changes)
+        with_statuses(raw, &problem, &(0..problem.script.statuses.len()).map(|query| (query, Status::Sat)).collect())
     }
 
     const CASES: [(&str, &str); 7] = [
@@ -127,6 +154,29 @@ mod tests {
                 let [before_raw, after_raw] = [before, after].map(|text| encoder(&format!("{mark}{text}")));
                 assert_eq!(all_sat(&before_raw), after_raw, "{before:?}");
             }
+        }
+    }
+
+    #[test]
+    fn a_written_status_passes_to_no_later_query() {
+        let script = |short: &str| {
+            let command =
+                |word| if word == "?" { "(check-sat)\n".into() } else { format!("(set-info :status {word})\n") };
+            short.split(' ').map(command).collect::<String>().into_bytes()
+        };
+        for (before, query, after) in [
+            ("? ? ?", 0, "sat ? unknown ? ?"),
+            ("unknown ? ? ?", 1, "unknown ? sat ? unknown ?"),
+            ("unknown ? unsat ? ?", 0, "sat ? unsat ? ?"),
+            ("sat ? ? ?", 1, "sat ? sat ? ?"),
+            ("unsat ? ? ? ?", 1, "unsat ? sat ? unknown ? ?"),
+        ] {
+            let problem = Problem::read(script(before)).unwrap();
+            assert_eq!(
+                with_statuses(&problem.text, &problem, &[(query, Status::Sat)].into()),
+                script(after),
+                "{before}"
+            );
         }
     }
 

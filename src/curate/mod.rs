@@ -3,10 +3,12 @@
 mod difference;
 mod edit;
 mod explain;
-pub mod import;
+mod lfs;
 pub mod near;
+pub mod originals;
 pub mod patch;
 mod problem;
+mod proofs;
 mod rewrite;
 pub mod submission;
 mod variables;
@@ -16,7 +18,8 @@ pub use difference::{Extra, Pairing};
 pub use edit::replace_file;
 #[allow(unused_imports)]
 pub use explain::{ContainedQuery, Direction, Explanation, Subject, explain};
+pub use lfs::is_in_lfs;
 pub use problem::Problem;
-pub use rewrite::{Obstacle, rewrite_all};
+pub use rewrite::{Obstacle, Rewritten, contrary_inheritance, rewrite_all};
 #[allow(unused_imports)]
 pub use witness::{verified_renaming, verify_containment};

@@ -51,14 +51,10 @@ impl Within {
 pub fn ranked(mut duplicates: Vec<&IndexedFile>) -> Vec<&IndexedFile> {
     duplicates.sort_by_cached_key(|&file| {
         let storage = Storage::of(&file.path);
-        let evidence = has_evidence(file).then(|| count_known(&statuses_among([file])));
+        let evidence = file.has_evidence().then(|| count_known(&statuses_among([file])));
         (storage == Storage::Missing, Reverse(file.known_statuses()), storage, Reverse(evidence))
     });
     duplicates
-}
-
-pub fn has_evidence(file: &IndexedFile) -> bool {
-    !file.imported.is_empty()
 }
 
 /// What would be known of a class if it had only these members.

@@ -12,6 +12,8 @@ pub struct Listing {
     pub filter: Filter,
     /// Only files that declare this status for some query.
     pub status: Option<Status>,
+    /// Only files with this status for some query, declared or inferred.
+    pub known: Option<Status>,
     /// Only files whose form is inexact.
     pub inexact: bool,
 }
@@ -19,7 +21,9 @@ pub struct Listing {
 impl Listing {
     /// Whether a file that the filter lets through is wanted.
     pub(super) fn wants(&self, file: &IndexedFile) -> bool {
-        !(self.inexact && file.exact) && self.status.is_none_or(|status| file.statuses.contains(&status))
+        !(self.inexact && file.exact)
+            && self.status.is_none_or(|status| file.statuses.contains(&status))
+            && self.known.is_none_or(|status| file.known.contains(&status))
     }
 }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
 use super::disk::{FolderEntry, Storage};
-use super::keeper::{Within, has_evidence, ranked, statuses_among};
+use super::keeper::{Within, ranked, statuses_among};
 use super::pathspec::matches_others;
 use super::{Listing, Result};
 use crate::curate::{Problem, verified_renaming};
@@ -183,7 +183,7 @@ fn read_as_indexed(file: &IndexedFile) -> Checked<Problem> {
 
 /// Evidence belongs to a file's bytes and lapses with them. Holds as few files as keep known what `members` know.
 fn hold_evidence(verdicts: &mut [Verdict], members: &[&IndexedFile]) {
-    let is_at_stake = |verdict: &Verdict| verdict.hold.is_none() && has_evidence(verdict.file);
+    let is_at_stake = |verdict: &Verdict| verdict.hold.is_none() && verdict.file.has_evidence();
     if !verdicts.iter().any(is_at_stake) {
         return;
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Serialize, Serializer};
 
+use super::evidence::{AGREE, Answer, Solver, independent};
 use super::{FormId, Import};
 use crate::source::path_text;
 use crate::term::Status;
@@ -24,12 +25,17 @@ pub struct IndexedFile {
     /// The status that it declares for each query.
     #[serde(rename = "status", serialize_with = "serialize_statuses")]
     pub statuses: Vec<Status>,
+    /// The declared status of each query, or else the one that follows for its class, as in [`Class::statuses`].
+    #[serde(serialize_with = "serialize_statuses")]
+    pub known: Vec<Status>,
     /// Whether its form is exact.
     pub exact: bool,
     /// Its bytes, after decompression.
     pub size: u64,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) imported: Vec<Import>,
+    #[serde(skip)]
+    pub(crate) answers: Vec<Answer>,
     #[serde(skip)]
     pub(crate) id: i64,
     #[serde(skip)]
@@ -56,13 +62,21 @@ impl IndexedFile {
         self.statuses.get(query).copied().unwrap_or(Status::Unknown)
     }
 
-    /// The known statuses of a query: the declared one, then the imported ones.
+    /// What is said of a query: the declared status, then the imported ones, then solvers' answers.
     pub(crate) fn claims(&self, query: usize) -> impl Iterator<Item = Claim<'_>> {
-        let imported = self.imported.iter().map(|import| (&import.statuses, Some(import.source.as_str())));
-        [(&self.statuses, None)].into_iter().chain(imported).filter_map(move |(statuses, source)| {
+        let imported = self.imported.iter().map(|import| (&import.statuses, Some(&*import.source), None));
+        let answered =
+            self.answers.iter().map(|answer| (&answer.statuses, Some(&*answer.source), Some(&*answer.solver)));
+        let all = [(&self.statuses, None, None)].into_iter().chain(imported).chain(answered);
+        all.filter_map(move |(statuses, source, solver)| {
             let status = *statuses.get(query).filter(|&&status| status != Status::Unknown)?;
-            Some(Claim { file: self, status, source })
+            Some(Claim { file: self, query, status, source, solver })
         })
+    }
+
+    /// Whether imports or answers belong to its bytes.
+    pub(crate) fn has_evidence(&self) -> bool {
+        !self.imported.is_empty() || !self.answers.is_empty()
     }
 
     pub(crate) fn says(&self, query: usize, status: Status) -> bool {
@@ -84,63 +98,96 @@ pub struct Class {
     pub members: Vec<IndexedFile>,
 }
 
-/// A known status of one query of one file.
+/// What a file, an import or a solver says of one query of one file.
 #[derive(Clone, Copy)]
 pub struct Claim<'a> {
-    pub file: &'a IndexedFile,
-    pub status: Status,
-    /// Where it was imported from, unless the file declares it.
-    pub source: Option<&'a str>,
-}
-
-/// A status that a file lacks, and that a duplicate of it declares or an import gives.
-pub struct Inference<'a> {
     pub file: &'a IndexedFile,
     /// From 0.
     pub query: usize,
     pub status: Status,
-    pub from: &'a IndexedFile,
+    /// Where it came from, unless the file declares it.
     pub source: Option<&'a str>,
+    pub solver: Option<&'a Solver>,
 }
 
 impl Class {
-    /// The status of each query as far as any member knows it. All are unknown if the class has a conflict.
+    /// The status of each query as far as it is known: a member declares it, it was imported, or two independent
+    /// solvers agree on it. All are unknown if the class has a conflict.
     pub fn statuses(&self) -> Vec<Status> {
-        self.sources().iter().map(|claim| claim.map_or(Status::Unknown, |claim| claim.status)).collect()
+        self.statuses_by(AGREE)
     }
 
-    /// Whether one member says `sat` where another says `unsat`.
+    /// The status of each query as far as the members declare it, and none declares the opposite.
+    pub fn declared(&self) -> Vec<Status> {
+        let is_declared = |query, status| self.members.iter().any(|file| file.declared(query) == status);
+        let status = |query| match (is_declared(query, Status::Sat), is_declared(query, Status::Unsat)) {
+            (true, false) => Status::Sat,
+            (false, true) => Status::Unsat,
+            _ => Status::Unknown,
+        };
+        (0..self.queries()).map(status).collect()
+    }
+
+    /// Whether a member, an import or a solver says `sat` where another says `unsat`.
     pub fn has_conflict(&self) -> bool {
         self.conflicting_queries().next().is_some()
     }
 
-    /// The queries, from 0, that members disagree about.
+    /// As [`Class::statuses`], where a status needs `agree` solvers.
+    pub(crate) fn statuses_by(&self, agree: usize) -> Vec<Status> {
+        settled(&self.members, agree)
+    }
+
+    /// The queries, from 0, that there is a conflict about.
     pub(crate) fn conflicting_queries(&self) -> impl Iterator<Item = usize> {
-        let someone_says = |query, status| self.members.iter().any(|file| file.says(query, status));
-        (0..self.queries()).filter(move |&query| someone_says(query, Status::Sat) && someone_says(query, Status::Unsat))
+        conflicting_queries(&self.members)
     }
 
-    pub(crate) fn inferences(&self) -> Vec<Inference<'_>> {
-        let sources = self.sources();
-        let mut inferences = Vec::new();
-        for file in &self.members {
-            for (query, source) in sources.iter().enumerate() {
-                if let (&Some(Claim { file: from, status, source }), Status::Unknown) = (source, file.declared(query)) {
-                    inferences.push(Inference { file, query, status, from, source });
-                }
-            }
-        }
-        inferences
+    pub(crate) fn claims(&self, query: usize) -> impl Iterator<Item = Claim<'_>> {
+        self.members.iter().flat_map(move |file| file.claims(query))
     }
 
-    fn queries(&self) -> usize {
-        self.members.iter().map(|file| file.statuses.len()).max().unwrap_or(0)
+    pub(crate) fn form(&self) -> FormId {
+        self.members[0].form
     }
 
-    /// For each query, the first claim, a declared one if possible. A class with a conflict is not trusted at all.
-    fn sources(&self) -> Vec<Option<Claim<'_>>> {
-        let trusted = if self.has_conflict() { &[] } else { self.members.as_slice() };
-        let claims = |query| trusted.iter().flat_map(move |file| file.claims(query));
-        (0..self.queries()).map(|query| claims(query).min_by_key(|claim| claim.source.is_some())).collect()
+    pub(crate) fn queries(&self) -> usize {
+        queries(&self.members)
     }
+}
+
+/// Files of one form.
+pub trait Twins<'a>: IntoIterator<Item = &'a IndexedFile> + Clone {}
+
+impl<'a, T: IntoIterator<Item = &'a IndexedFile> + Clone> Twins<'a> for T {}
+
+fn queries<'a>(twins: impl Twins<'a>) -> usize {
+    twins.into_iter().map(|file| file.statuses.len()).max().unwrap_or(0)
+}
+
+fn conflicting_queries<'a>(twins: impl Twins<'a>) -> impl Iterator<Item = usize> {
+    let queries = 0..queries(twins.clone());
+    let someone_says = move |query, status| twins.clone().into_iter().any(|file| file.says(query, status));
+    queries.filter(move |&query| someone_says(query, Status::Sat) && someone_says(query, Status::Unsat))
+}
+
+/// The status that follows for each query. Twins with a conflict are not trusted at all.
+pub fn settled<'a>(twins: impl Twins<'a>, agree: usize) -> Vec<Status> {
+    let queries = queries(twins.clone());
+    if conflicting_queries(twins.clone()).next().is_some() {
+        return vec![Status::Unknown; queries];
+    }
+    let status = |query| grounds(twins.clone(), query, agree).first().map_or(Status::Unknown, |claim| claim.status);
+    (0..queries).map(status).collect()
+}
+
+/// The claims that settle a query of `twins`, which must not be in conflict: one declared status, or else one
+/// import, or else the votes of at least `agree` solvers. Empty if it stays open.
+pub fn grounds<'a>(twins: impl Twins<'a>, query: usize, agree: usize) -> Vec<Claim<'a>> {
+    let claims = || twins.clone().into_iter().flat_map(move |file| file.claims(query));
+    if let Some(claim) = claims().filter(|claim| claim.solver.is_none()).min_by_key(|claim| claim.source.is_some()) {
+        return vec![claim];
+    }
+    let votes = independent(claims().filter_map(|claim| Some((claim.solver?, claim))).collect(), |vote| vote.0);
+    if votes.len() < agree { Vec::new() } else { votes.into_iter().map(|vote| vote.1).collect() }
 }

@@ -17,53 +17,33 @@ pub struct Import {
     pub source: String,
 }
 
-/// Stores imports in one transaction. They replace what their source said of their file before.
-pub fn import_statuses(db: &Path, imports: &[(&IndexedFile, Import)]) -> Result<()> {
-    let writer = Writer::open(db)?;
-    writer.begin()?;
-    for (file, import) in imports {
-        let mut delete =
-            writer.connection.prepare_cached("DELETE FROM imports WHERE content_hash = ? AND source = ?")?;
-        delete.execute([&file.content_hash, &import.source])?;
-    }
-    for (file, import) in imports {
-        writer.put_import([&file.content_hash, &import.source, &Status::join(&import.statuses)])?;
-    }
-    writer.commit()
-}
-
-/// Deletes all that was imported from `source`, and counts it.
+/// Deletes all that came from `source`, and counts it.
 pub fn forget_source(db: &Path, source: &str) -> Result<usize> {
-    Ok(Writer::open(db)?.connection.execute("DELETE FROM imports WHERE source = ?", [source])?)
-}
-
-impl Writer {
-    fn put_import(&self, row: [&String; 3]) -> Result<()> {
-        self.connection.prepare_cached("INSERT OR IGNORE INTO imports VALUES (?, ?, ?)")?.execute(row)?;
-        Ok(())
-    }
-
-    pub(super) fn copy_imports(&self, other: &Index) -> Result<()> {
-        let sql = "SELECT content_hash, source, status FROM imports";
-        let rows: Vec<[String; 3]> = other.rows(sql, [], |row| Ok([row.get(0)?, row.get(1)?, row.get(2)?]))?;
-        rows.iter().try_for_each(|row| self.put_import(row.each_ref()))
-    }
+    let runs = format!("DELETE FROM runs WHERE ? = '{}'", super::evidence::SOLVE);
+    let statements = ["DELETE FROM imports WHERE source = ?", "DELETE FROM answers WHERE source = ?", &runs];
+    Writer::open(db)?.delete(&statements, source)
 }
 
 impl Index {
-    pub(super) fn has_imports(&self) -> Result<bool> {
-        Ok(self.connection.prepare_cached("SELECT 1 FROM imports")?.exists([])?)
-    }
-
+    /// Gives each file its imports and solvers' answers.
     pub(super) fn attach_imports(&self, files: &mut [IndexedFile]) -> Result<()> {
-        if !self.has_imports()? {
+        if files.is_empty() {
+            return Ok(());
+        }
+        self.attach_answers(files)?;
+        if !self.has_rows("imports")? {
             return Ok(());
         }
         for file in files {
             let sql = "SELECT status, source FROM imports WHERE content_hash = ? ORDER BY source, status";
-            file.imported = self.rows(sql, [&file.content_hash], |row| {
+            let mut imports = self.rows(sql, [&file.content_hash], |row| {
                 Ok(Import { statuses: parse_statuses(row.get_ref(0)?.as_bytes()?), source: row.get(1)? })
             })?;
+            // An earlier release may have counted other queries, and took a status for a script without any.
+            imports.retain(|import| import.statuses.len() == file.statuses.len());
+            if !imports.is_empty() && self.has_query(file)? {
+                file.imported = imports;
+            }
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::open::Writer;
 use super::paths::path_at;
 use super::store::{Benchmark, FileRecord, Store};
 use super::{Index, IndexError, Result};
-use crate::normal::DEFAULT_BUDGET;
+use crate::normal::{DEFAULT_BUDGET, FORM_VERSION};
 use crate::source::path_text;
 use crate::syntax::ScriptError;
 
@@ -39,9 +39,7 @@ struct ShardSet {
 
 /// Merges `sources` into `db` in one transaction. Unless `partial`, it refuses before it writes if there are gaps.
 pub fn merge(db: &Path, sources: &[PathBuf], partial: bool) -> Result<MergeSummary> {
-    let target = db.canonicalize().ok();
-    let sources: Vec<_> =
-        sources.iter().filter(|path| target.is_none() || path.canonicalize().ok() != target).collect();
+    let sources = other_than(db, sources);
     let mut summary = MergeSummary { indexes: sources.len(), ..MergeSummary::default() };
     let mut sets: BTreeMap<ShardSet, BTreeSet<u32>> = BTreeMap::new();
     let mut method = None;
@@ -77,15 +75,17 @@ pub fn merge(db: &Path, sources: &[PathBuf], partial: bool) -> Result<MergeSumma
     for path in &sources {
         let source = open_source(path)?;
         let _snapshot = source.connection.unchecked_transaction()?;
-        summary.files += source.copy_files(&mut store, &known)?;
-        store.writer.copy_imports(&source)?;
+        // Classes of an older version must stay suspect in an index of this one.
+        let is_current = source.form_version == FORM_VERSION;
+        summary.files += source.copy_files(&mut store, &known, is_current)?;
+        store.writer.copy_evidence(&source)?;
         for (root, identity) in source.root_identities()? {
             store.writer.add_root(&root, &identity)?;
             store.writer.remove_below("archives", &root)?;
         }
         for (path, reading) in source.archives()? {
             let agreed = archives.entry(path).or_insert_with(|| Some(reading.clone()));
-            agreed.take_if(|agreed| *agreed != reading);
+            agreed.take_if(|agreed| !is_current || *agreed != reading);
         }
     }
     let writer = store.writer;
@@ -102,6 +102,22 @@ pub fn merge(db: &Path, sources: &[PathBuf], partial: bool) -> Result<MergeSumma
     writer.commit()?;
     (summary.classes, summary.duplicates, summary.inexact) = writer.totals()?;
     Ok(summary)
+}
+
+/// Copies only the imports, answers and runs of `sources` into the index `db`, in one transaction.
+pub fn merge_evidence(db: &Path, sources: &[PathBuf]) -> Result<MergeSummary> {
+    let (writer, sources) = (Writer::open(db)?, other_than(db, sources));
+    let mut summary = MergeSummary { indexes: sources.len(), ..MergeSummary::default() };
+    writer.begin()?;
+    sources.into_iter().try_for_each(|path| writer.copy_evidence(&open_source(path)?))?;
+    writer.commit()?;
+    (summary.classes, summary.duplicates, summary.inexact) = writer.totals()?;
+    Ok(summary)
+}
+
+fn other_than<'a>(db: &Path, sources: &'a [PathBuf]) -> Vec<&'a PathBuf> {
+    let target = db.canonicalize().ok();
+    sources.iter().filter(|path| target.is_none() || path.canonicalize().ok() != target).collect()
 }
 
 fn open_source(path: &Path) -> Result<Index> {
@@ -140,7 +156,7 @@ impl Index {
         self.rows(sql, [], |row| Ok((path_at(row, 0)?.into(), (row.get(1)?, row.get(2)?))))
     }
 
-    fn copy_files(&self, store: &mut Store, known: &Known) -> Result<usize> {
+    fn copy_files(&self, store: &mut Store, known: &Known, keep_stamps: bool) -> Result<usize> {
         let mut statement = self.connection.prepare(
             "SELECT path, size, stamp, content_hash, form, budget, logic, family, status, json,
                     error_line, error_column, error
@@ -162,7 +178,8 @@ impl Index {
             };
             let path = path_at(row, 0)?.to_owned();
             known.file(&path).inspect(|file| file.keep());
-            let file = FileRecord { path, size: row.get(1)?, stamp: row.get(2)?, content_hash: row.get(3)?, content };
+            let stamp = row.get::<_, Option<i64>>(2)?.filter(|_| keep_stamps);
+            let file = FileRecord { path, size: row.get(1)?, stamp, content_hash: row.get(3)?, content };
             store.put(&file, |writer, &form| writer.intern_form(&self.packed_form(form)?))?;
             count += 1;
         }

@@ -31,13 +31,13 @@ mod verify;
 use std::path::PathBuf;
 
 pub use build::{BuildOptions, BuildSummary, build};
-pub use class::{Claim, Class, IndexedFile, Inference};
+pub use class::{Claim, Class, IndexedFile, grounds, serialize_path};
 pub use diff::{Change, Diff, diff};
 pub use error::IndexError;
 pub use filter::Filter;
 pub use form::FormId;
-pub use imports::{Import, forget_source, import_statuses};
-pub use merge::merge;
+pub use imports::{Import, forget_source};
+pub use merge::{merge, merge_evidence};
 pub use moves::move_root;
 pub use overview::Overview;
 pub use paths::resolve;

@@ -1,7 +1,8 @@
-//! Everything that the report shows, read at one moment.
+//! The figures, duplicates and errors that the report shows, read at one moment.
 
 use std::path::{Path, PathBuf};
 
+use super::evidence::Known;
 use super::paths::path_at;
 use super::{Class, Failure, Filter, Grouping, Index, Result, Stats};
 use crate::normal::Method;
@@ -12,24 +13,29 @@ pub struct Overview {
     pub base: PathBuf,
     pub by_family: Stats,
     pub by_logic: Stats,
-    /// Those of two or more files or with an imported status, largest first.
+    /// Those of two or more files, largest first.
     pub classes: Vec<Class>,
     pub failures: Vec<Failure>,
 }
 
 impl Index {
-    pub(crate) fn into_overview(mut self) -> Result<Overview> {
+    /// From now on paths are relative to the deepest folder that holds every file. That folder, or else empty.
+    pub(crate) fn shorten_paths(&mut self) -> Result<PathBuf> {
         let folder = self.common_folder()?;
         let base = folder.as_deref().map(|folder| self.shown(folder)).unwrap_or_default();
         self.base = folder;
+        Ok(base)
+    }
+
+    pub(crate) fn overview(&self, base: PathBuf, known: &Known) -> Result<Overview> {
         let _snapshot = self.snapshot()?;
         let all = Filter::default();
         Ok(Overview {
             method: self.method,
             base,
-            by_family: self.stats(&all, Some(Grouping::Family))?,
-            by_logic: self.stats(&all, Some(Grouping::Logic))?,
-            classes: self.status_classes(&all)?,
+            by_family: self.stats_given(known, &all, Some(Grouping::Family))?,
+            by_logic: self.stats_given(known, &all, Some(Grouping::Logic))?,
+            classes: self.duplicates()?,
             failures: self.failures(&all)?,
         })
     }

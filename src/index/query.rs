@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::class::{parse_statuses, serialize_path};
 use super::paths::{SqlPath, path_at, resolve, shown};
-use super::{Class, Filter, Index, IndexError, IndexedFile, Inference, Result};
+use super::{Class, Filter, Index, IndexError, IndexedFile, Result};
 use crate::normal::Form;
 use crate::source::path_text;
 
@@ -55,32 +55,12 @@ impl Index {
         self.classes_among(SHARED_FORMS, filter)
     }
 
-    /// As [`Index::duplicates_matching`], with the single files that have an imported status.
-    pub(crate) fn status_classes(&self, filter: &Filter) -> Result<Vec<Class>> {
-        if !self.has_imports()? {
-            return self.duplicates_matching(filter);
-        }
-        let imported = "SELECT form FROM files WHERE content_hash IN (SELECT content_hash FROM imports)";
-        self.classes_among(&format!("{SHARED_FORMS} UNION {imported}"), filter)
-    }
-
     fn classes_among(&self, forms: &str, filter: &Filter) -> Result<Vec<Class>> {
         let condition = self.condition(filter)?;
         let sql = format!("form IN (SELECT form FROM files WHERE form IN ({forms}) AND {})", condition.sql);
         let mut classes = into_classes(self.files_where(&sql, params_from_iter(condition.values))?);
         classes.sort_by_key(|class| Reverse(class.members.len()));
         Ok(classes)
-    }
-
-    /// What follows in `classes` for the files that match, by path and query.
-    pub(crate) fn inferences<'c>(&self, classes: &'c [Class], filter: &Filter) -> Result<Vec<Inference<'c>>> {
-        let mut inferences: Vec<Inference> = classes.iter().flat_map(Class::inferences).collect();
-        if !filter.families.is_empty() || !filter.logics.is_empty() {
-            let matching = self.matching_ids(filter)?;
-            inferences.retain(|inference| matching.contains(&inference.file.id));
-        }
-        inferences.sort_by(|a, b| a.file.path.as_os_str().cmp(b.file.path.as_os_str()));
-        Ok(inferences)
     }
 
     pub(crate) fn matching_ids(&self, filter: &Filter) -> Result<HashSet<i64>> {
@@ -138,28 +118,37 @@ impl Index {
 
     /// The indexed files that meet a condition on the table `files`, in the order of their absolute paths.
     pub(super) fn files_where(&self, condition: &str, values: impl Params) -> Result<Vec<IndexedFile>> {
+        let mut files = self.bare_files_where(condition, values)?;
+        self.attach_imports(&mut files)?;
+        self.attach_known(&mut files)?;
+        Ok(files)
+    }
+
+    /// As [`Index::files_where`], without imports and answers, and so with only the declared statuses known.
+    pub(super) fn bare_files_where(&self, condition: &str, values: impl Params) -> Result<Vec<IndexedFile>> {
         let sql = format!(
             "SELECT path, (SELECT hash FROM forms WHERE id = form), logic, family, status, budget IS NULL, size, form,
                     content_hash, id
              FROM files WHERE +form NOT NULL AND {condition} ORDER BY path"
         );
-        let mut files = self.rows(&sql, values, |row| {
+        self.rows(&sql, values, |row| {
+            let statuses = parse_statuses(row.get_ref(4)?.as_bytes()?);
             Ok(IndexedFile {
                 path: self.shown(path_at(row, 0)?),
                 hash: row.get(1)?,
                 logic: row.get(2)?,
                 family: row.get(3)?,
-                statuses: parse_statuses(row.get_ref(4)?.as_bytes()?),
+                known: statuses.clone(),
+                statuses,
                 imported: Vec::new(),
+                answers: Vec::new(),
                 exact: row.get(5)?,
                 size: row.get::<_, i64>(6)? as u64,
                 form: row.get(7)?,
                 content_hash: row.get(8)?,
                 id: row.get(9)?,
             })
-        })?;
-        self.attach_imports(&mut files)?;
-        Ok(files)
+        })
     }
 
     fn failures_where(&self, condition: &str, values: impl Params) -> Result<Vec<Failure>> {

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use rusqlite::params_from_iter;
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::evidence::{AGREE, Known};
 use super::form::FormId;
 use super::{Filter, Index, Result};
 use crate::term::Status;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grouping {
     Logic,
     Family,
@@ -27,24 +27,22 @@ pub struct Counts {
     pub largest_class: usize,
     /// Queries without a declared status.
     pub unknown: usize,
-    /// Those of them whose status follows from a duplicate.
+    /// Those of them whose status follows from the evidence.
     pub inferable: usize,
-    /// Classes whose members contradict each other.
+    /// Classes with a conflict.
     pub conflicts: usize,
     pub inexact: usize,
     pub bytes: u64,
+    /// Queries with a declared status.
+    pub declared: usize,
+    /// Those and the inferable ones.
+    pub known: usize,
 }
 
 pub struct Stats {
     pub total: Counts,
     /// Empty without a grouping. Failed files are in no group; files without a logic are in the group "".
     pub groups: Vec<(String, Counts)>,
-}
-
-/// What is known about the queries of one class.
-struct Verdict {
-    statuses: Vec<Status>,
-    conflict: bool,
 }
 
 #[derive(Default)]
@@ -56,33 +54,36 @@ struct Tally {
 impl Tally {
     fn add(&mut self, form: FormId, file: &Counts) {
         self.forms.push(form);
+        self.counts.declared += file.declared;
+        self.counts.known += file.declared + file.inferable;
         self.counts.unknown += file.unknown;
         self.counts.inferable += file.inferable;
         self.counts.inexact += file.inexact;
         self.counts.bytes += file.bytes;
     }
 
-    fn finish(mut self, verdicts: &FxHashMap<FormId, Verdict>) -> Counts {
+    fn finish(mut self, known: &Known) -> Counts {
         self.forms.sort_unstable();
         let mut counts = Counts { files: self.forms.len() + self.counts.failed, ..self.counts };
         for class in self.forms.chunk_by(|a, b| a == b) {
             counts.classes += 1;
             counts.duplicates += class.len() - 1;
             counts.largest_class = counts.largest_class.max(class.len());
-            counts.conflicts += usize::from(verdicts.get(&class[0]).is_some_and(|verdict| verdict.conflict));
+            counts.conflicts += usize::from(known.disputes(class[0]));
         }
         counts
     }
 }
 
 impl Index {
+    #[allow(dead_code)]
     pub(crate) fn stats(&self, filter: &Filter, grouping: Option<Grouping>) -> Result<Stats> {
         let _snapshot = self.snapshot()?;
+        self.stats_given(&self.known(AGREE)?, filter, grouping)
+    }
+
+    pub(crate) fn stats_given(&self, known: &Known, filter: &Filter, grouping: Option<Grouping>) -> Result<Stats> {
         let condition = self.condition(filter)?;
-        let verdicts = self.status_classes(&Filter::default())?.into_iter().map(|class| {
-            (class.members[0].form, Verdict { statuses: class.statuses(), conflict: class.has_conflict() })
-        });
-        let verdicts: FxHashMap<FormId, Verdict> = verdicts.collect();
         let group = if grouping == Some(Grouping::Family) { "family" } else { "logic" };
         let sql = format!(
             "SELECT form, status, budget NOT NULL, size, ifnull({group}, '') FROM files WHERE {}",
@@ -100,11 +101,12 @@ impl Index {
                 bytes: row.get::<_, i64>(3)? as u64,
                 ..Counts::default()
             };
-            let known = verdicts.get(&form).map_or(&[][..], |verdict| &verdict.statuses);
             for (query, status) in row.get_ref(1)?.as_str()?.split(',').enumerate() {
                 if status == Status::Unknown.name() {
                     file.unknown += 1;
-                    file.inferable += usize::from(known.get(query).is_some_and(|&known| known != Status::Unknown));
+                    file.inferable += usize::from(known.at(form, query) != Status::Unknown);
+                } else {
+                    file.declared += 1;
                 }
             }
             total.add(form, &file);
@@ -113,7 +115,7 @@ impl Index {
             }
             Ok(())
         })?;
-        let groups = groups.into_iter().map(|(name, tally)| (name, tally.finish(&verdicts))).collect();
-        Ok(Stats { total: total.finish(&verdicts), groups })
+        let groups = groups.into_iter().map(|(name, tally)| (name, tally.finish(known))).collect();
+        Ok(Stats { total: total.finish(known), groups })
     }
 }

@@ -20,6 +20,7 @@ pub use error::{FileError, describe, path_text};
 pub use family::family;
 pub use file::{ContentHash, is_stdin, read_script, read_unpacked, with_script};
 pub use load::{Loaded, Loading, Worker, load};
+pub use memory::read_bounded;
 pub use progress::{Meter, Progress};
 pub use select::{Selection, Shard, is_archive, is_script};
 pub use visit::{Visited, visit};

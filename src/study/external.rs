@@ -1,7 +1,7 @@
 //! Running the user's own command on a script, within a time limit.
 
 use std::io::{self, Read, Write};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
@@ -27,6 +27,7 @@ static RUNNING: Mutex<Vec<(Pid, PathBuf)>> = Mutex::new(Vec::new());
 pub struct External {
     pub command: String,
     pub time_limit: Duration,
+    pub memory_limit: Option<u64>,
 }
 
 /// Why a command gave no result.
@@ -50,6 +51,13 @@ pub struct Finished {
 }
 
 impl Finished {
+    /// Whether it was told to stop from outside, as all processes of a job are at a cluster's time limit.
+    pub fn was_terminated(&self) -> bool {
+        // A shell reports the signal that ended its child as 128 and the number.
+        let signal = self.status.signal().or(self.status.code().map(|code| code - 128));
+        [Signal::HUP, Signal::INT, Signal::TERM].iter().any(|polite| signal == Some(polite.as_raw()))
+    }
+
     /// The exit status, and the first line that may tell why.
     pub fn complaint(&self) -> String {
         let mut lines = [&self.errors, &self.output].into_iter().flat_map(|text| text.split(|&byte| byte == b'\n'));
@@ -86,7 +94,8 @@ impl External {
         let line =
             self.command.replace("{seed}", &seed.to_string()).replace("{file}", &format!("\"${FILE_VARIABLE}\""));
         let mut command = Command::new("sh");
-        command.arg("-c").arg(line).env(FILE_VARIABLE, file.path()).process_group(0);
+        let limit = self.memory_limit.map(|bytes| format!("ulimit -v {} || exit 126\n", bytes.div_ceil(1024)));
+        command.arg("-c").arg(limit.unwrap_or_default() + &line).env(FILE_VARIABLE, file.path()).process_group(0);
         command.stdin(file.reopen()?).stdout(Stdio::piped()).stderr(Stdio::piped());
 
         let mut registry = running();

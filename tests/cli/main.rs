@@ -21,6 +21,7 @@ mod sandbox;
 mod scramble;
 mod shards;
 mod similar;
+mod solve;
 mod statuses;
 mod terminal;
 mod theories;

@@ -60,7 +60,7 @@ fn a_patch_changes_no_file_and_has_paths_from_the_top_of_the_work_tree() {
     assert!(sandbox.run("status --patch").exits(0).stdout.contains("--- a/lib/plain.smt2\n+++ b/lib/plain.smt2\n"));
     sandbox.write("lib/.git", "");
     let patch = sandbox.run("status --patch --family plain.smt2").exits(0).says("changes 1 file").stdout;
-    assert!(patch.starts_with("diff --git a/plain.smt2 b/plain.smt2\n"), "{patch}");
+    assert!(patch.contains("which declares sat\ndiff --git a/plain.smt2 b/plain.smt2\n"), "{patch}");
     assert!(patch.contains("\n-(set-info :status unknown)\n+(set-info :status sat)\n"), "{patch}");
     assert_twins(&sandbox, None);
 }
@@ -157,8 +157,8 @@ fn imported_statuses_propagate_with_their_source_until_it_is_forgotten() {
     let sandbox = unknowns();
     sandbox
         .write("runs.csv", "\u{feff}Status,path,source\r\nSAT,a/x.smt2,z3\r\nsat,single.smt2,\r\nsat,gone.smt2,\r\n");
-    let run = sandbox.run("status --import runs.csv --format json").exits(0).says("runs.csv:4:2: gone.smt2 is not");
-    let row = |path, from, source| json!({"path": path, "query": 1, "status": "sat", "from": from, "source": source});
+    let run = sandbox.run("status --import runs.csv --format json").exits(0).says("1 not in the index");
+    let row = |path, from, source| json!({"path": path, "query": 1, "status": "sat", "from": from, "source": source, "how": "imported"});
     let expected = json!([
         row("lib/a/x.smt2", "lib/a/x.smt2", "z3"),
         row("lib/b/single.smt2", "lib/b/single.smt2", "runs.csv"),

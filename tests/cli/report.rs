@@ -63,7 +63,7 @@ fn a_browser_shows_and_searches_the_page() {
     assert_eq!(browser.texts("#groups tbody a"), ["pairs", "old", "new ones"]);
     assert_eq!(
         browser.texts("#inferences td"),
-        [&format!("new ones/{TAG}"), "sat", &format!("new ones/{CLOSING}/script>{{{{data}}}}.smt2")]
+        [&format!("new ones/{TAG}"), "sat", "duplicate", &format!("new ones/{CLOSING}/script>{{{{data}}}}.smt2")]
     );
     assert_eq!(browser.texts("#conflicts td .path"), ["old/no.smt2", "old/yes.smt2"]);
     assert!(browser.texts("#failures td")[1].contains("<b>"));
@@ -109,8 +109,11 @@ fn imported_statuses_are_shown_with_their_source() {
     sandbox.run("report -o report.html").exits(0);
     let mut browser = Browser::open(&sandbox.path("report.html"));
     assert_eq!(browser.texts("#headline .value"), ["2", "2", "0", "1", "1", "1"]);
-    assert_eq!(browser.texts("#inferences td")[0], "open.smt2imported: sat from <b>runs");
-    assert_eq!(browser.texts("#conflicts td"), ["wrong.smt2imported: sat from <b>runs", "QF_LIA", "unsat"]);
+    assert_eq!(browser.texts("#inferences td"), ["open.smt2", "sat", "imported", "open.smt2<b>runs"]);
+    assert_eq!(
+        browser.texts("#conflicts td"),
+        ["wrong.smt2", "unsat", "declared", "wrong.smt2", "sat", "imported from <b>runs"]
+    );
     assert_eq!(browser.texts("#classes .empty"), ["No file has a duplicate."]);
     assert_eq!(browser.complaints(), Vec::<&Value>::new());
 }

@@ -1,37 +1,50 @@
 //! `smtidx status --import` and `--forget`
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::bail;
 
 use crate::cli::Context;
-use crate::curate::import::read_rows;
-use crate::index::{Filter, forget_source, import_statuses};
+use crate::evidence::{self, ImportError, ImportOptions, Imported};
+use crate::index::forget_source;
 use crate::report::counted;
-use crate::source::{FileError, is_stdin, path_text, read_script};
+use crate::source::{FileError, path_text};
 
-/// Rows about files outside the index that get a warning each.
-const UNMATCHED_SHOWN: usize = 5;
+/// Faulty rows of one file that get a line each.
+const REFUSED_SHOWN: usize = 20;
 
-/// Stores the good rows, and tells whether any was refused.
-pub fn import(csv: &Path, source: Option<String>, context: &Context) -> anyhow::Result<bool> {
-    let source = match (source, csv.file_name()) {
-        (Some(source), _) => source,
-        (None, Some(name)) if !is_stdin(csv) => path_text(name.as_ref()),
-        (None, _) => "standard input".into(),
-    };
-    let files = context.index()?.files(&Filter::default())?;
-    let rows = read_rows(&read_script(csv)?, &source, &files);
-    import_statuses(&context.db, &rows.imports)?;
-    let (refused, unmatched) = (rows.invalid.len(), rows.unmatched.len());
-    rows.invalid.into_iter().for_each(|error| context.error(FileError::new(csv, error)));
-    rows.unmatched.into_iter().take(UNMATCHED_SHOWN).for_each(|error| context.warn(FileError::new(csv, error)));
-    if rows.imports.is_empty() && unmatched > 0 {
-        bail!("no row of {} names an indexed file", path_text(csv));
+/// Stores the good rows of each file, and tells whether anything was refused.
+pub fn import(files: &[PathBuf], options: &ImportOptions, context: &Context) -> anyhow::Result<bool> {
+    let mut failed = false;
+    for file in files {
+        let name = path_text(file);
+        let Imported { statuses, answers, undecided, unmatched, unfit, refused } =
+            match evidence::import(&context.db, file, options) {
+                Ok(imported) => imported,
+                Err(ImportError::Index(error)) => return Err(error.into()),
+                Err(error) => {
+                    context.error(error);
+                    failed = true;
+                    continue;
+                }
+            };
+        refused.iter().take(REFUSED_SHOWN).for_each(|error| context.error(FileError::new(file, error.clone())));
+        failed |= !refused.is_empty();
+        let others = [
+            (unmatched, "not in the index"),
+            (undecided, "without an answer"),
+            (unfit, "without an answer for each query"),
+            (refused.len(), "refused"),
+        ];
+        let others: String =
+            others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("; {count} {what}")).collect();
+        let stored = [counted(answers, "answer"), counted(statuses, "status")].join(" and ");
+        context.note(format_args!("Imported {stored} from {name}{others}."));
+        if statuses + answers + unfit == 0 && unmatched > 0 {
+            context.warn(format_args!("no answer in {name} is about an indexed file"));
+        }
     }
-    let imported = counted(rows.imports.len(), "row");
-    context.note(format_args!("Imported {imported}; {unmatched} not in the index, {refused} refused."));
-    Ok(refused > 0)
+    Ok(failed)
 }
 
 pub fn forget(source: &str, context: &Context) -> anyhow::Result<()> {

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use crate::cli::Context;
-use crate::curate::{Obstacle, patch, replace_file, rewrite_all};
-use crate::index::{IndexedFile, Inference};
-use crate::report::counted;
+use crate::curate::{Obstacle, Rewritten, is_in_lfs, patch, replace_file, rewrite_all};
+use crate::evidence::{Inference, Inferred};
+use crate::report::{counted, printable};
 use crate::source::path_text;
 
 /// What became of the files that lack a status.
@@ -29,77 +29,123 @@ struct Skipped {
 }
 
 impl Written {
-    /// Notes the outcome for one file, and says why if it is left alone.
-    fn record<T>(
-        &mut self,
-        file: &IndexedFile,
-        result: Result<io::Result<T>, Obstacle>,
-        context: &Context,
-    ) -> Option<T> {
-        let path = path_text(&file.path);
-        let (is_error, reason) = match result {
-            Ok(Ok(value)) => {
-                self.changed.push(path);
-                return Some(value);
-            }
-            Ok(Err(error)) => (true, error.to_string()),
-            Err(obstacle) => (matches!(obstacle, Obstacle::Unconfirmed { .. }), obstacle.to_string()),
+    /// Notes the outcome for one file, and says why if a status is not written.
+    fn record<T>(&mut self, rewritten: Rewritten<io::Result<T>>, context: &Context) -> Option<T> {
+        let path = path_text(&rewritten.file.path);
+        let is_unconfirmed = |it: &Obstacle| matches!(it, Obstacle::Unconfirmed { .. } | Obstacle::NotContained { .. });
+        let (value, trouble) = match rewritten.finished.transpose() {
+            Ok(value) => (value, rewritten.obstacle.map(|obstacle| (is_unconfirmed(&obstacle), obstacle.to_string()))),
+            Err(error) => (None, Some((true, error.to_string()))),
         };
-        let message = format!("{path} is left alone: {reason}");
-        if is_error {
-            context.error(message)
-        } else {
-            context.warn(message)
+        if value.is_some() {
+            self.changed.push(path.clone());
         }
-        self.failed |= is_error;
-        self.skipped.push(Skipped { path, reason });
-        None
+        if let Some((is_error, reason)) = trouble {
+            let fate = if value.is_some() { "gets only some statuses" } else { "is left alone" };
+            let message = format!("{path} {fate}: {reason}");
+            if is_error {
+                context.error(message)
+            } else {
+                context.warn(message)
+            }
+            self.failed |= is_error;
+            self.skipped.push(Skipped { path, reason });
+        }
+        value
     }
 }
 
-pub fn apply(inferences: &[Inference], budget: u64, context: &Context) -> Written {
-    let mut written = Written::default();
-    for (file, result) in rewrite_all(inferences, budget, |file, rewrite| replace_file(&file.path, &rewrite.new)) {
-        written.record(file, result, context);
-    }
-    if !written.changed.is_empty() {
-        let changed = counted(written.changed.len(), "file");
-        context.note(format_args!("Changed {changed}; run `smtidx build` to bring the index up to date."));
-    }
-    written
+pub struct Writing<'a> {
+    pub inferences: &'a [Inference<'a>],
+    pub budget: u64,
+    pub overrule: bool,
+    pub context: &'a Context,
 }
 
-pub fn print_patch(
-    inferences: &[Inference],
-    roots: &[PathBuf],
-    budget: u64,
-    context: &Context,
-) -> anyhow::Result<Written> {
-    let current = std::env::current_dir()?;
-    let results = rewrite_all(inferences, budget, |file, rewrite| {
-        // Git would take a patch of a symbolic link for one of the link's text.
-        let real = file.path.canonicalize()?;
-        let base = patch::base(&real, &current, roots).to_owned();
-        let mut diff = Vec::new();
-        patch::write_diff(&mut diff, real.strip_prefix(&base).unwrap_or(&real), &rewrite.old, &rewrite.new)?;
-        Ok((real, (base, diff)))
-    });
-    let mut written = Written::default();
-    let diffs: BTreeMap<_, _> =
-        results.into_iter().filter_map(|(file, result)| written.record(file, result, context)).collect();
-    context.print(|out| diffs.values().try_for_each(|(_, diff)| out.write_all(diff)))?;
-    let bases: BTreeSet<String> = diffs.values().map(|(base, _)| path_text(base)).collect();
-    match &Vec::from_iter(bases)[..] {
-        [] => {}
-        // Git silently passes over the paths outside the folder that it runs in.
-        [base] if diffs.keys().any(|file| !file.starts_with(&current)) => {
-            context.warn(format_args!("the patch changes files outside this folder; `git apply` it in {base}"))
+/// One file's part of a patch.
+struct Part {
+    /// The folder that its path starts from.
+    base: PathBuf,
+    preamble: String,
+    diff: Vec<u8>,
+}
+
+impl Writing<'_> {
+    pub fn apply(&self) -> Written {
+        let mut written = Written::default();
+        for result in
+            rewrite_all(self.inferences, self.budget, self.overrule, |file, it| replace_file(&file.path, &it.new))
+        {
+            written.record(result, self.context);
         }
-        [base] => {
-            context.note(format_args!("The patch changes {}; `git apply` it in {base}", counted(diffs.len(), "file")))
+        if !written.changed.is_empty() {
+            let changed = counted(written.changed.len(), "file");
+            self.context.note(format_args!("Changed {changed}; run `smtidx build` to bring the index up to date."));
         }
-        bases => context
-            .warn(format_args!("the patch mixes paths below {}; make one for each with --family", bases.join(" and "))),
+        written
     }
-    Ok(written)
+
+    pub fn print_patch(&self, roots: &[PathBuf]) -> anyhow::Result<Written> {
+        let current = std::env::current_dir()?;
+        let results = rewrite_all(self.inferences, self.budget, self.overrule, |file, rewrite| {
+            // Git would take a patch of a symbolic link for one of the link's text.
+            let real = file.path.canonicalize()?;
+            let base = patch::base(&real, &current, roots).to_owned();
+            let mut diff = Vec::new();
+            patch::write_diff(&mut diff, real.strip_prefix(&base).unwrap_or(&real), &rewrite.old, &rewrite.new)?;
+            let preamble = rewrite.written.iter().map(|inference| preamble_line(&Inferred::of(inference))).collect();
+            Ok((real, Part { base, preamble, diff }))
+        });
+        let mut written = Written::default();
+        let parts: BTreeMap<_, _> = results.into_iter().filter_map(|it| written.record(it, self.context)).collect();
+        let in_lfs: Vec<&Path> =
+            parts.iter().filter(|(file, part)| is_in_lfs(file, &part.base)).map(|it| &**it.0).collect();
+        self.context.print(|out| {
+            if !in_lfs.is_empty() {
+                writeln!(
+                    out,
+                    "# Git LFS keeps some of these files: apply this with `patch -p1`, not with `git apply`."
+                )?;
+            }
+            parts.values().try_for_each(|part| out.write_all(part.preamble.as_bytes()))?;
+            parts.values().try_for_each(|part| out.write_all(&part.diff))
+        })?;
+        self.advise(&parts, &in_lfs, &current);
+        Ok(written)
+    }
+
+    fn advise(&self, parts: &BTreeMap<PathBuf, Part>, in_lfs: &[&Path], current: &Path) {
+        let context = self.context;
+        if let Some(first) = in_lfs.first() {
+            context.warn(format_args!(
+                "Git LFS keeps {} of the patch, such as {}, so `git apply` would reject all of it; \
+                 use `patch -p1 < FILE` or `smtidx status --apply`, then `git add`",
+                counted(in_lfs.len(), "file"),
+                path_text(first.strip_prefix(current).unwrap_or(first))
+            ));
+        }
+        let apply = if in_lfs.is_empty() { "`git apply` it" } else { "apply it" };
+        let bases: BTreeSet<String> = parts.values().map(|part| path_text(&part.base)).collect();
+        match &Vec::from_iter(bases)[..] {
+            [] => {}
+            // Git silently passes over the paths outside the folder that it runs in.
+            [base] if parts.keys().any(|file| !file.starts_with(current)) => {
+                context.warn(format_args!("the patch changes files outside this folder; {apply} in {base}"))
+            }
+            [base] => {
+                context.note(format_args!("The patch changes {}; {apply} in {base}", counted(parts.len(), "file")))
+            }
+            bases => context.warn(format_args!(
+                "the patch mixes paths below {}; make one for each with --family",
+                bases.join(" and ")
+            )),
+        }
+    }
+}
+
+/// Git and `patch` pass over what precedes the first diff. No name may start a line of its own there.
+fn preamble_line(inferred: &Inferred) -> String {
+    let Inferred { path, query, status, .. } = inferred;
+    let path = path_text(path);
+    format!("# {}\n", printable(&format!("{path}, query {query}, is {status}; {inferred}")))
 }

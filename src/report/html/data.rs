@@ -7,7 +7,8 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::overlap::Overlap;
-use crate::index::{Class, Counts, IndexedFile, Overview};
+use crate::evidence::{Conflict, Findings, How, Inferred};
+use crate::index::{Counts, IndexedFile, Overview};
 use crate::normal::Method;
 use crate::report::printable;
 use crate::source::path_text;
@@ -24,8 +25,9 @@ pub struct Data<'a> {
     logic: Grouped<'a>,
     folders: Vec<Folder>,
     classes: Vec<Listed<'a>>,
-    /// The place of a class, the place of a member, a query from 1, its status, and the member that has it.
-    inferences: Vec<(usize, usize, usize, Status, usize)>,
+    /// A file, a query from 1, its status, how that follows, from which file, and who vouches for that one's status.
+    inferences: Vec<(File, usize, Status, How, File, String)>,
+    conflicts: Vec<Disputed>,
     failures: Vec<Failed>,
 }
 
@@ -56,8 +58,26 @@ struct Listed<'a> {
     hash: &'a str,
     /// As far as any member knows it, or `conflict`.
     status: String,
-    /// The place of a folder, a file's name, its declared status, and those imported for it.
-    members: Vec<(usize, String, String, String)>,
+    /// Each with its declared status.
+    members: Vec<(File, String)>,
+}
+
+/// The place of a folder, and a name.
+type File = (usize, String);
+
+#[derive(Serialize)]
+struct Disputed {
+    hash: String,
+    contained: bool,
+    /// A path, a query from 1, a status, and who says so.
+    claims: Vec<(String, usize, Status, String)>,
+}
+
+impl Disputed {
+    fn of(Conflict { hash, contained, claims, .. }: Conflict) -> Disputed {
+        let claims = claims.iter().map(|it| (text(&it.path), it.query, it.status, printable(&it.speaker()).into()));
+        Disputed { hash, contained, claims: claims.collect() }
+    }
 }
 
 #[derive(Serialize)]
@@ -75,11 +95,11 @@ fn text(path: &Path) -> String {
 }
 
 impl<'a> Data<'a> {
-    pub fn of(overview: &'a Overview) -> Data<'a> {
+    pub fn of(overview: &'a Overview, findings: &Findings) -> Data<'a> {
         let Overview { method, base, by_family, by_logic, classes, failures } = overview;
 
         let (mut folders, mut places) = (Vec::new(), HashMap::new());
-        let mut member = |file: &IndexedFile| {
+        let mut place = |file: &IndexedFile| {
             let mut folder = text(&file.path);
             let name = folder.split_off(folder.rfind('/').map_or(0, |slash| slash + 1));
             let folder =
@@ -88,15 +108,24 @@ impl<'a> Data<'a> {
                 folders.push(folder.clone());
                 folders.len() - 1
             });
-            let imports =
-                file.imported.iter().map(|it| format!("{} from {}", Status::join(&it.statuses), printable(&it.source)));
-            (place, name, Status::join(&file.statuses), imports.collect::<Vec<_>>().join("; "))
+            (place, name)
         };
-        let listed = classes.iter().map(|class| Listed {
-            hash: &class.hash,
-            status: if class.has_conflict() { "conflict".into() } else { Status::join(&class.statuses()) },
-            members: class.members.iter().map(&mut member).collect(),
-        });
+        let (known, mut listed, mut inferences) = (findings.known(), Vec::new(), Vec::new());
+        for class in classes {
+            let statuses: Vec<Status> = (0..class.queries()).map(|query| known.at(class.form(), query)).collect();
+            listed.push(Listed {
+                hash: &class.hash,
+                status: if known.disputes(class.form()) { "conflict".into() } else { Status::join(&statuses) },
+                members: class.members.iter().map(|file| (place(file), Status::join(&file.statuses))).collect(),
+            });
+        }
+        for inference in findings.inferences() {
+            let row = Inferred::of(&inference);
+            let query = row.from_query.filter(|&query| query > 1).map(|query| format!("query {query}"));
+            let note = query.into_iter().chain(row.vouchers()).collect::<Vec<_>>().join(": ");
+            let (file, from) = (place(inference.file), place(inference.grounds[0].file));
+            inferences.push((file, row.query, row.status, row.how, from, printable(&note).into()));
+        }
         let failed = failures.iter().map(|failure| Failed {
             place: format!("{}:{}:{}", text(&failure.path), failure.line, failure.column),
             message: printable(&failure.message).into(),
@@ -108,9 +137,10 @@ impl<'a> Data<'a> {
             total: &by_family.total,
             family: Grouped::of(&by_family.groups, Overlap::of(classes, |file| &file.family)),
             logic: Grouped::of(&by_logic.groups, Overlap::of(classes, logic)),
-            classes: listed.collect(),
+            classes: listed,
             folders,
-            inferences: classes.iter().enumerate().flat_map(|(place, class)| inferences(place, class)).collect(),
+            inferences,
+            conflicts: findings.conflicts().into_iter().map(Disputed::of).collect(),
             failures: failed.collect(),
         }
     }
@@ -123,10 +153,4 @@ impl<'a> Grouped<'a> {
         groups.sort_by_key(|group| Reverse((group.counts.duplicates, group.counts.files)));
         Grouped { groups, overlap }
     }
-}
-
-fn inferences(place: usize, class: &Class) -> Vec<(usize, usize, usize, Status, usize)> {
-    let members: HashMap<i64, usize> = class.members.iter().map(|file| file.id).zip(0..).collect();
-    let inferences = class.inferences().into_iter();
-    inferences.map(|it| (place, members[&it.file.id], it.query + 1, it.status, members[&it.from.id])).collect()
 }

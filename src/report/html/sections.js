@@ -1,20 +1,17 @@
 const data = JSON.parse(select("#data").textContent);
 const search = select("#search");
 const rowsOf = (section) => select(`#${section} .rows`);
-const known = data.classes.map(({ hash, status, members }) => ({
+const fileAt = ([folder, name]) => ({ ...data.folders[folder], name });
+const classes = data.classes.map(({ hash, status, members }) => ({
   hash,
   status,
-  members: members.map(([folder, name, status, imported]) => ({ ...data.folders[folder], name, status, imported })),
+  members: members.map(([file, status]) => ({ ...fileAt(file), status })),
 }));
-// A single file is known only for its imported status.
-const classes = known.filter(({ members }) => members.length > 1);
 
 const pathOf = (file) => file.folder + file.name;
 const pathCell = (file) => html("span", { class: "path" }, html("span", { class: "folder" }, file.folder), file.name);
 const fileCell = (file) =>
-  file.imported
-    ? html("div", {}, pathCell(file), html("div", { class: "folder" }, `imported: ${file.imported}`))
-    : pathCell(file);
+  file.note ? html("div", {}, pathCell(file), html("div", { class: "folder" }, file.note)) : pathCell(file);
 const pathColumn = (title, fileOf) => ({
   title,
   value: (row) => pathOf(fileOf(row)),
@@ -194,22 +191,34 @@ function showOverlap(key) {
     rowsOf("overlap").append(html("p", { class: "note" }, `Left out: ${figure(left_out)} that overlap less.`));
 }
 
+const queryColumn = (rows) => (rows.some((row) => row.query > 1) ? [countColumn("Query", "query")] : []);
+
 function showStatuses() {
-  const inferences = data.inferences.map(([group, file, query, status, from]) => {
-    const { members } = known[group];
-    return { file: members[file], query, status, from: members[from] };
-  });
-  const query = inferences.some((inference) => inference.query > 1) ? [countColumn("Query", "query")] : [];
+  const rows = data.inferences.map(([file, query, status, how, from, note]) => ({
+    file: fileAt(file),
+    query,
+    status,
+    how,
+    from: { ...fileAt(from), note },
+  }));
+  const how = { title: "How", value: (row) => row.how };
   const from = { ...pathColumn("From", (row) => row.from), optional: true };
-  const columns = [pathColumn("File", (row) => row.file), ...query, statusColumn, from];
-  showTable(rowsOf("inferences"), columns, inferences, "No status follows from a duplicate.");
-  const conflicts = known.filter((group) => group.status === "conflict");
-  showList(
-    rowsOf("conflicts"),
-    conflicts,
-    (group) => classEntry(group, group.members[0], true),
-    "No files contradict each other.",
-  );
+  const columns = [pathColumn("File", (row) => row.file), ...queryColumn(rows), statusColumn, how, from];
+  showTable(rowsOf("inferences"), columns, rows, "No status follows from the evidence.");
+}
+
+function conflictEntry({ hash, contained, claims }) {
+  const rows = claims.map(([path, query, status, speaker]) => {
+    const end = path.lastIndexOf("/") + 1;
+    return { file: { folder: path.slice(0, end), name: path.slice(end) }, query, status, speaker };
+  });
+  const speaker = { title: "Said by", value: (row) => row.speaker };
+  const table = html("div", { class: "rows" });
+  showTable(table, [pathColumn("File", (row) => row.file), ...queryColumn(rows), statusColumn, speaker], rows, "");
+  const kind = html("b", {}, contained ? "unsat inside sat" : "sat against unsat");
+  const body = html("div", {}, html("p", { class: "note" }, "Hash ", html("code", {}, hash)), table);
+  const summary = html("summary", {}, kind, statusCell({ status: "conflict" }), pathCell(rows[0].file));
+  return html("details", data.conflicts.length <= 3 ? { open: "" } : {}, summary, body);
 }
 
 function showFailures() {
@@ -229,6 +238,7 @@ showSwitch(select("#groups .switch"), ["family", "logic"], showGroups);
 showSwitch(select("#overlap .switch"), ["family", "logic"], showOverlap);
 showClasses();
 showStatuses();
+showList(rowsOf("conflicts"), data.conflicts, conflictEntry, "Nothing contradicts itself.");
 showFailures();
 search.addEventListener("input", showClasses);
 addEventListener("hashchange", followAddress);

@@ -1,0 +1,114 @@
+//! Which of a solver's answers count.
+
+use crate::curate::Problem;
+use crate::syntax::excerpt;
+use crate::term::{Action, Effect, Status};
+
+/// What reading a solver's output must know of the script.
+pub struct Ballot {
+    queries: usize,
+    /// How often `unsupported` may be the reply to a setting that changes no answer.
+    idle_settings: usize,
+    /// Whether the script itself prints what looks like an answer.
+    echoes_answer: bool,
+}
+
+/// Why some queries have no answer.
+pub enum Fault {
+    Said(String),
+    /// The output just ends.
+    Silent,
+}
+
+impl Ballot {
+    pub fn of(Problem { text, script, pool, .. }: &Problem) -> Ballot {
+        let mut ballot =
+            Ballot { queries: script.statuses.len(), idle_settings: script.headers.len(), echoes_answer: false };
+        let mut is_plain = ballot.queries == 1;
+        for (place, command) in script.commands.iter().enumerate() {
+            match command.action {
+                Action::SetLogic(_) | Action::SetOption(_, Effect::None) => ballot.idle_settings += 1,
+                Action::Print(node) if pool.text(node) == b"echo" => {
+                    let end = script.commands.get(place + 1).map_or(text.len(), |next| next.offset as usize);
+                    let own = text.get(command.offset as usize..end).unwrap_or_default();
+                    let mut pieces = own.split(|byte| b"\"\n".contains(byte));
+                    ballot.echoes_answer |= pieces.any(|piece| Status::parse(piece.trim_ascii()).is_some());
+                }
+                Action::Declare(_) | Action::Datatypes(_) | Action::Assert(_) | Action::Query(_) | Action::Print(_) => {
+                }
+                // If a solver passes over such a command, no later error need show it.
+                _ => is_plain = false,
+            }
+        }
+        Ballot { idle_settings: if is_plain { ballot.idle_settings } else { 0 }, ..ballot }
+    }
+
+    /// A vote for each query, and why some are missing if that is the solver's fault.
+    ///
+    /// After an error a solver goes on with a different problem, so only the answers before it count.
+    pub fn count(&self, output: &[u8]) -> (Vec<Status>, Option<Fault>) {
+        let (mut votes, mut fault, mut unsupported) = (Vec::new(), None, 0);
+        for line in output.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
+            unsupported += usize::from(line == b"unsupported");
+            if is_error(line) || unsupported > self.idle_settings {
+                fault = Some(Fault::Said(format!("it said `{}`", excerpt(line))));
+                break;
+            }
+            votes.extend(Status::parse(line));
+        }
+        if self.echoes_answer || votes.len() > self.queries {
+            let cause = "its answers cannot be told from the rest of its output";
+            return (vec![Status::Unknown; self.queries], Some(Fault::Said(cause.into())));
+        }
+        let fault = (votes.len() < self.queries).then(|| fault.unwrap_or(Fault::Silent));
+        votes.resize(self.queries, Status::Unknown);
+        (votes, fault)
+    }
+}
+
+/// The standard's `(error "...")`, and the likes of `[error] ...`, `Error ...` and `solver: parse error: ...`.
+fn is_error(line: &[u8]) -> bool {
+    let line = line.to_ascii_lowercase();
+    let mut words = line.split(|byte| !byte.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let contains = |part: &[u8]| memchr::memmem::find(&line, part).is_some();
+    words.next() == Some(b"error")
+        || [&b"(error "[..], b"error:", b"parse error", b"syntax error"].into_iter().any(contains)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn votes(script: &str, output: &str) -> String {
+        Status::join(&Ballot::of(&Problem::read(script.into()).unwrap()).count(output.as_bytes()).0)
+    }
+
+    #[test]
+    fn only_answers_before_an_error_count() {
+        let script = "(check-sat) (assert false) (check-sat)";
+        for (output, expected) in [
+            ("success\nsat\r\nunsat\n(error \"no model\")\n", "sat,unsat"),
+            ("sat\n(error \"line 1: unknown constant\")\nsat\n", "sat,unknown"),
+            ("[error] oops\nsat\nunsat\n", "unknown,unknown"),
+            ("solver: Parse Error: x\nsat\nunsat\n", "unknown,unknown"),
+            ("sat\n", "sat,unknown"),
+            ("sat\nsat\nunsat\n", "unknown,unknown"),
+        ] {
+            assert_eq!(votes(script, output), expected, "{output}");
+        }
+    }
+
+    #[test]
+    fn an_unsupported_setting_is_harmless_and_an_unsupported_command_is_not() {
+        assert_eq!(votes("(set-logic ABVFPLRA) (check-sat)", "unsupported\nsat\n"), "sat");
+        assert_eq!(votes("(assert false) (check-sat)", "unsupported\nsat\n"), "unknown");
+        let scoped = "(set-logic ALL) (push) (assert false) (pop) (check-sat)";
+        assert_eq!(votes(scoped, "unsupported\nunsat\n"), "unknown");
+    }
+
+    #[test]
+    fn an_echo_is_no_answer() {
+        assert_eq!(votes("(echo \"sat\") (assert false) (check-sat)", "sat\n"), "unknown");
+        assert_eq!(votes("(echo \"expect sat\") (check-sat)", "expect sat\nsat\n"), "sat");
+    }
+}
