@@ -7,6 +7,7 @@ use indicatif::ProgressBar;
 use crate::index::Grouping;
 use crate::normal::Method;
 use crate::source::Meter;
+use crate::study::{Rewrite, Scheme};
 use crate::theories::{Fit, Theory};
 
 /// Makes an enum the value of a flag: each variant with its name, and perhaps its help.
@@ -36,6 +37,24 @@ flag_values!(Method {
 flag_values!(Grouping {
     Logic = "logic",
     Family = "family",
+});
+
+flag_values!(Scheme {
+    Old = "2011": "Number names in order; shuffle operands, variables, declarations and assertions; flip comparisons",
+    New = "2016": "As 2011, with the names permuted",
+    Mariposa = "mariposa": "Permute names and shuffle assertions, and leave terms as they are",
+    Strong = "strong": "As 2016, after rewriting terms and changing variables",
+});
+
+flag_values!(Rewrite {
+    Polarity = "polarity": "Negate Boolean constants, variables and predicates",
+    Shift = "shift": "Shift and mirror arithmetic variables",
+    Mask = "mask": "Flip bits of bit-vector constants",
+    Alphabet = "alphabet": "Permute the characters of strings",
+    Regroup = "regroup": "Regroup associative operators and assertions",
+    Spelling = "spelling": "Use De Morgan's laws and other equivalent spellings",
+    Naming = "naming": "Name some terms, and inline others",
+    Pruning = "pruning": "Drop unused declarations and the names of quantifiers",
 });
 
 flag_values!(Fit {

@@ -17,6 +17,8 @@ use crate::normal::Form;
 use crate::report::{Format, Table, fields, printable, write_json};
 use crate::source::{FileError, Selection, path_text};
 
+pub const DEFAULT_DB: &str = "smtidx.db";
+
 /// What the main thread usually has, so that no result depends on the thread that computes it.
 const MAIN_STACK_BYTES: usize = 8 << 20;
 
@@ -24,7 +26,7 @@ const MAIN_STACK_BYTES: usize = 8 << 20;
 #[command(next_help_heading = "Common options")]
 pub struct Context {
     /// The index
-    #[arg(long, global = true, env = "SMTIDX_DB", default_value = "smtidx.db", value_name = "PATH")]
+    #[arg(long, global = true, env = "SMTIDX_DB", default_value = DEFAULT_DB, value_name = "PATH")]
     pub db: PathBuf,
     /// How to print results
     #[arg(long, global = true, value_enum, default_value_t)]

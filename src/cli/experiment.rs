@@ -11,7 +11,7 @@ use super::Context;
 use super::options::Sources;
 use crate::report::counted;
 use crate::source::{FileError, Visited, family, is_stdin, path_text, visit};
-use crate::study::{External, Failure, abort_commands, leading_logic, sample};
+use crate::study::{Clock, External, Failure, abort_commands, leading_logic, sample};
 use crate::syntax::ScriptError;
 
 /// Warnings of one kind that are shown in full.
@@ -43,16 +43,32 @@ impl Benchmarks {
         new_state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &[u8]) -> Result<T, ScriptError> + Sync,
     ) -> anyhow::Result<Vec<(PathBuf, T)>> {
+        Ok(self.measure_and_study(context, new_state, work, |_, _, _| None::<()>)?.0)
+    }
+
+    /// As [`Benchmarks::measure`], with what `study` makes of every benchmark, given whether it is chosen.
+    #[expect(clippy::type_complexity)]
+    pub fn measure_and_study<S: Send, T: Send, U: Send>(
+        &self,
+        context: &Context,
+        new_state: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &[u8]) -> Result<T, ScriptError> + Sync,
+        study: impl Fn(&mut S, &[u8], bool) -> Option<U> + Sync,
+    ) -> anyhow::Result<(Vec<(PathBuf, T)>, Vec<U>)> {
         let chosen = self.sample.or(self.per_family).map(|_| self.choose(context)).transpose()?;
         let is_chosen = |path: &Path| chosen.as_ref().is_none_or(|chosen| chosen.contains(path));
         let visited = visit(&self.paths, &self.sources.loading(context)?, new_state, |state, path, text| {
-            is_chosen(path).then(|| work(state, text)).transpose()
+            Ok((is_chosen(path).then(|| work(state, text)).transpose()?, study(state, text, is_chosen(path))))
         })?;
-        let (mut results, mut refused) = (Vec::new(), Vec::new());
-        for Visited { path, result } in visited.into_iter().filter(|visited| is_chosen(&visited.path)) {
+        let (mut results, mut studied, mut refused) = (Vec::new(), Vec::new(), Vec::new());
+        for Visited { path, result } in visited {
             match result {
-                Ok(result) => results.extend(result.map(|result| (path, result))),
-                Err(error) => refused.push(FileError { path, error }),
+                Ok((result, seen)) => {
+                    results.extend(result.map(|result| (path, result)));
+                    studied.extend(seen);
+                }
+                Err(error) if is_chosen(&path) => refused.push(FileError { path, error }),
+                Err(_) => {}
             }
         }
         if let ([], [first, ..]) = (&results[..], &refused[..]) {
@@ -60,7 +76,7 @@ impl Benchmarks {
         }
         ensure!(!results.is_empty(), "found no benchmarks");
         warn_of(context, refused.iter().map(ToString::to_string).collect(), "left out");
-        Ok(results)
+        Ok((results, studied))
     }
 
     fn choose(&self, context: &Context) -> anyhow::Result<BTreeSet<PathBuf>> {
@@ -77,7 +93,7 @@ impl Benchmarks {
     }
 }
 
-fn warn_of(context: &Context, warnings: Vec<String>, what: &str) {
+pub fn warn_of(context: &Context, warnings: Vec<String>, what: &str) {
     warnings.iter().take(SHOWN).for_each(|warning| context.warn(warning));
     if !warnings.is_empty() {
         context.warn(format_args!("{what} {}", counted(warnings.len(), "benchmark")));
@@ -139,11 +155,15 @@ pub struct TimeLimit {
     /// Wall time for each run of a command; then it is killed with its children
     #[arg(long, visible_alias = "time-limit", value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
     timeout: Duration,
+    /// Limit and measure processor time in place of wall time, as on a busy machine (Linux)
+    #[arg(long)]
+    cpu_time: bool,
 }
 
 impl TimeLimit {
     pub fn on(&self, command: String) -> External {
-        External { command, time_limit: self.timeout, memory_limit: None }
+        let clock = if self.cpu_time { Clock::Processor } else { Clock::Wall };
+        External { clock, ..External::new(command, self.timeout) }
     }
 }
 

@@ -11,11 +11,13 @@ use super::{Context, Outcome};
 use crate::normal::{Form, Method};
 use crate::report::{Format, Table, write_json};
 use crate::source::{path_text, with_script};
+use crate::study::in_order;
 
 /// Print the normal form of a script; needs no index
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   smtidx normalize q.smt2 | z3 -in
+  smtidx normalize q.smt2 --order 2 | z3 -in
   smtidx normalize q.smt2 --names names.json > q.normal.smt2")]
 pub struct Args {
     /// A script, or - for standard input
@@ -23,6 +25,9 @@ pub struct Args {
     /// The normal form
     #[arg(long, value_enum, default_value_t = Method::Canonical)]
     method: Method,
+    /// Which of the canonical orders to print. Each is the same for all scrambles, so a retry can be repeated
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    order: u32,
     /// Write the map from new names to old into this file: as CSV if it ends in .csv, else as JSON
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
@@ -50,12 +55,14 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
         ensure!(args.method == Method::Pattern, "--no-super-patterns needs --method pattern");
         normalizer = normalizer.without_super_patterns();
     }
+    let is_exact = matches!(args.method, Method::Canonical | Method::Equisat);
+    ensure!(args.order == 0 || is_exact, "--order needs --method canonical or equisat");
     if let Some(path) = &args.names {
         let is_input = path.canonicalize().is_ok_and(|path| args.file.canonicalize().is_ok_and(|input| input == path));
         ensure!(!is_input, "--names would overwrite the script {}", path_text(path));
         normalizer = normalizer.with_names();
     }
-    let form = with_script(&args.file, |text| normalizer.normalize(text))?;
+    let form = with_script(&args.file, |text| in_order(normalizer.normalize(text)?, args.order))?;
     context.warn_of_ignored_commands(&args.file, &form);
     let file = path_text(&args.file);
     if !form.is_exact() {

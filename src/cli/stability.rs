@@ -20,11 +20,15 @@ use crate::term::Pool;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   smtidx stability ./queries --method canonical,pattern,weber
-  smtidx stability ./queries --solver 'z3 -in' --timeout 10 --jobs 1")]
+  smtidx stability ./queries --solver 'z3 -in' --timeout 10 --jobs 1
+  smtidx stability ./queries --solver 'z3 -in' --timeout 10 --jobs 1 --method canonical --portfolio 1,2,3")]
 pub struct Args {
-    /// The normal forms to compare with the mutations themselves
-    #[arg(long, value_enum, value_delimiter = ',', default_values_t = [Method::Canonical])]
+    /// The normal forms to compare with the mutations themselves [default: canonical, unless --portfolio is given]
+    #[arg(long, value_enum, value_delimiter = ',')]
     method: Vec<Method>,
+    /// Try these orders of `normalize --order` in turn, under one time limit [without a list: 1,2,3]
+    #[arg(long, value_name = "N,...", value_delimiter = ',', num_args = 0..=1, default_missing_value = "1,2,3")]
+    portfolio: Option<Vec<u32>>,
     /// Another normalizer to compare: a shell command that reads a script as the solver does, and prints one
     #[arg(long, value_name = "CMD")]
     normalizer: Option<String>,
@@ -118,10 +122,12 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
 impl Args {
     fn experiment(&self) -> Experiment {
         let mut treatments = vec![Treatment::None];
-        for &method in &self.method {
+        let default = (self.method.is_empty() && self.portfolio.is_none()).then_some(&Method::Canonical);
+        for &method in self.method.iter().chain(default) {
             treatments.extend((method == Method::Pattern).then_some(Treatment::WithoutSuperPatterns));
             treatments.push(Treatment::Method(method));
         }
+        treatments.extend(self.portfolio.clone().map(Treatment::Portfolio));
         treatments.extend(self.normalizer.clone().map(|command| Treatment::Command(self.time_limit.on(command))));
         Experiment {
             scheme: self.scheme,
@@ -148,7 +154,7 @@ impl Results {
             columns.extend(["distinct", "unique", "similarity", "mean_seconds", "max_seconds"]);
         }
         if scores {
-            columns.extend(["pr2", "mad", "solved", "unknown", "timeouts", "failed"]);
+            columns.extend(["pr2", "mad", "solved", "unknown", "timeouts", "failed", "pr2_ratio", "mad_ratio"]);
         }
         let mut table = Table::new(&columns);
         let groups = self.groups.iter().map(|group| (group.group.as_str(), &group.methods));
@@ -165,6 +171,10 @@ impl Results {
                     row.extend(
                         [score.solved, score.unknown, score.timeouts, score.failed].map(|runs| runs.to_string()),
                     );
+                    row.extend(
+                        [score.pr2_ratio, score.mad_ratio]
+                            .map(|ratio| ratio.map(|ratio| ratio.to_string()).unwrap_or_default()),
+                    );
                 }
                 row.resize(columns.len(), String::new());
                 table.push(row);
@@ -177,7 +187,10 @@ impl Results {
         writeln!(out, "Distinct outputs and identical lines (%) over {} mutations", self.seeds.len())?;
         self.table(true, false).write_aligned(out)?;
         if self.total.iter().any(|summary| summary.score.is_some()) {
-            writeln!(out, "\nThe solver's PR-2 in seconds: its mean and MAD over the mutations")?;
+            writeln!(
+                out,
+                "\nThe solver's PR-2 in seconds: its mean and MAD over the mutations, and ratios to `none` with 95% intervals"
+            )?;
             self.table(false, true).write_aligned(out)?;
         }
         self.contradictions.iter().try_for_each(|found| writeln!(out, "{}", printable(&found.sentence())))

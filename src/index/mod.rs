@@ -41,7 +41,7 @@ pub use merge::{merge, merge_evidence};
 pub use moves::move_root;
 pub use overview::Overview;
 pub use paths::resolve;
-pub use query::Failure;
+pub use query::{Failure, into_classes};
 pub use renew::upgrade;
 pub use roots::remove_roots;
 pub use stats::{Counts, Grouping, Stats};

@@ -1,74 +1,158 @@
-//! Weber's attack on a scrambler: look a scramble's form up among the forms of the originals.
+//! Puts a scrambler to the test on one benchmark at a time.
 
+use std::fmt;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
-use serde::Serialize;
-
-use super::{External, Failure, Scheme, rounded, scramble};
+use super::fidelity::Solving;
+use super::nearest::{Known, Profile};
+use super::{External, Failure, Rewrite, Scheme, scramble, scramble_without};
 use crate::normal::{Form, FormHash, Method, Normalizer};
 use crate::syntax::{Lexer, ScriptError};
 use crate::term::{Action, Effect, Pool, Reading, Status, read};
 
 pub enum Scrambler {
-    Scheme(Scheme),
+    /// A scheme without these rewrites.
+    Scheme(Scheme, Vec<Rewrite>),
     Command(External),
+}
+
+/// How a scramble is traced to its original.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Attacker {
+    /// Weber's attack: it looks the form up among those of the originals.
+    Form(Method),
+    Nearest,
+}
+
+impl Attacker {
+    pub fn name(self) -> &'static str {
+        match self {
+            Attacker::Form(method) => method.name(),
+            Attacker::Nearest => "nearest",
+        }
+    }
+}
+
+impl fmt::Display for Attacker {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+pub struct Audit {
+    pub scrambler: Scrambler,
+    pub seed: u64,
+    pub attackers: Vec<Attacker>,
+    pub budget: u64,
+    pub solver: Option<External>,
 }
 
 /// What became of one benchmark.
 pub struct Trial {
     pub logic: Option<String>,
-    statuses: Vec<Status>,
-    /// For each method, the hash of the form of the original, unless the method refuses it.
-    originals: Vec<Option<FormHash>>,
-    /// For each method, the hash of the form of the scramble and the time that it took.
-    pub lookups: Result<Vec<(Option<FormHash>, Duration)>, Failure>,
+    pub(super) statuses: Vec<Status>,
+    /// For each attacker, the hash of the form of the original, unless the method refuses it.
+    pub(super) originals: Vec<Option<FormHash>>,
+    pub scramble: Result<Scramble, Failure>,
+    /// Why the scheme did less than it can.
+    pub warning: Option<String>,
+}
+
+pub struct Scramble {
+    /// For each attacker, the hash of the form and the time that it took.
+    pub(super) lookups: Vec<(Option<FormHash>, Duration)>,
+    pub(super) profile: Option<Profile>,
+    pub(super) elapsed: Duration,
+    /// Of the original and of the scramble.
+    pub(super) bytes: [usize; 2],
+    /// It has another number of queries, or its exact form has less than half the size.
+    pub is_suspect: bool,
+    pub solving: Option<Solving>,
 }
 
 /// One thread's part of an audit.
 pub struct Auditor<'a> {
-    scrambler: &'a Scrambler,
-    seed: u64,
-    /// For each method, a normalizer of originals and one of scrambles.
-    normalizers: Vec<[Normalizer; 2]>,
+    audit: &'a Audit,
+    equisat: Normalizer,
+    /// For each attacker with another form, a normalizer of originals and one of scrambles.
+    normalizers: Vec<Option<[Normalizer; 2]>>,
     pool: Pool,
 }
 
 impl<'a> Auditor<'a> {
-    pub fn new(scrambler: &'a Scrambler, seed: u64, methods: &[Method], budget: u64) -> Auditor<'a> {
-        let pair = |&method| {
-            let new = || Normalizer::new(method).with_budget(budget);
-            [new(), new().with_retained_names()]
+    pub fn new(audit: &'a Audit) -> Auditor<'a> {
+        let new = |method| Normalizer::new(method).with_budget(audit.budget);
+        let pair = |&attacker| match attacker {
+            Attacker::Form(Method::Equisat) | Attacker::Nearest => None,
+            Attacker::Form(method) => Some([new(method), new(method).with_retained_names()]),
         };
-        Auditor { scrambler, seed, normalizers: methods.iter().map(pair).collect(), pool: Pool::default() }
+        let normalizers = audit.attackers.iter().map(pair).collect();
+        Auditor { audit, equisat: new(Method::Equisat), normalizers, pool: Pool::default() }
     }
 
-    /// Fails if no method can read `text`, or the scheme cannot.
+    /// `text` as a benchmark of the attacker's library. `logic` stands in for its own, as a stored form has none.
+    pub fn study(&mut self, text: &[u8], logic: Option<&String>) -> Result<Known, ScriptError> {
+        let mut form = self.equisat.normalize(text)?;
+        form.logic = logic.cloned().or(form.logic);
+        Ok(Known { profile: Profile::of(&form, &mut self.pool)?, logic: form.logic, statuses: form.statuses })
+    }
+
+    /// Fails if `text` has no exact form, or the scheme cannot read it.
     pub fn trial(&mut self, text: &[u8]) -> Result<Trial, ScriptError> {
         let bare = without_incidentals(text, &mut self.pool)?;
-        let mut described = Err(ScriptError::at_start("no method was chosen"));
-        let mut originals = Vec::new();
-        for [normalizer, _] in &mut self.normalizers {
-            let form = normalizer.normalize(&bare);
-            originals.push(form.as_ref().ok().map(Form::hash));
-            described = described.or(form.map(|form| (form.logic, form.statuses)));
-        }
-        let (logic, statuses) = described?;
-        let scrambled = match self.scrambler {
-            Scrambler::Scheme(scheme) => Ok(scramble(text, *scheme, self.seed, &mut self.pool)?),
-            Scrambler::Command(command) => command.filter(text, self.seed).map(|finished| finished.output),
+        let form = self.equisat.normalize(&bare)?;
+        let hash = |pair: &mut Option<[Normalizer; 2]>| match pair {
+            Some([normalizer, _]) => normalizer.normalize(&bare).ok().as_ref().map(Form::hash),
+            None => Some(form.hash()),
         };
-        Ok(Trial { logic, statuses, originals, lookups: scrambled.and_then(|scrambled| self.look_up(&scrambled)) })
+        let originals = self.normalizers.iter_mut().map(hash).collect();
+        let (seed, start) = (self.audit.seed, Instant::now());
+        let mut warning = None;
+        let scrambled = match &self.audit.scrambler {
+            Scrambler::Scheme(scheme, without) => {
+                let scrambled = scramble_without(without, text, *scheme, seed, &mut self.pool)?;
+                warning = scrambled.warning;
+                Ok((scrambled.text, start.elapsed()))
+            }
+            Scrambler::Command(command) => command.filter(text, seed).map(|done| (done.output, done.elapsed)),
+        };
+        let scramble = scrambled.and_then(|(scrambled, elapsed)| {
+            let examined = self.examine(text, &form, &scrambled, elapsed);
+            examined.map_err(|error| Failure::Failed(format!("its output is not a script: {error}")))
+        });
+        Ok(Trial { logic: form.logic, statuses: form.statuses, originals, scramble, warning })
     }
 
-    fn look_up(&mut self, scrambled: &[u8]) -> Result<Vec<(Option<FormHash>, Duration)>, Failure> {
-        let bare = without_incidentals(scrambled, &mut self.pool)
-            .map_err(|error| Failure::Failed(format!("its output is not a script: {error}")))?;
-        let look_up = |[_, normalizer]: &mut [Normalizer; 2]| {
+    fn examine(
+        &mut self,
+        text: &[u8],
+        own: &Form,
+        scrambled: &[u8],
+        elapsed: Duration,
+    ) -> Result<Scramble, ScriptError> {
+        let bare = without_incidentals(scrambled, &mut self.pool)?;
+        let start = Instant::now();
+        let form = self.equisat.normalize(&bare)?;
+        let (mut lookups, mut profile, exact_time) = (Vec::new(), None, start.elapsed());
+        for (&attacker, pair) in self.audit.attackers.iter().zip(&mut self.normalizers) {
             let start = Instant::now();
-            (normalizer.normalize(&bare).ok().as_ref().map(Form::hash), start.elapsed())
-        };
-        Ok(self.normalizers.iter_mut().map(look_up).collect())
+            if attacker == Attacker::Nearest {
+                profile = Some(Profile::of(&form, &mut self.pool)?);
+            }
+            lookups.push(match pair {
+                Some([_, normalizer]) => (normalizer.normalize(&bare).ok().as_ref().map(Form::hash), start.elapsed()),
+                None => (Some(form.hash()), exact_time + start.elapsed()),
+            });
+        }
+        let mut solving = None;
+        if let Some(solver) = &self.audit.solver {
+            // With the audit's own seed, the scheme `2016` would be compared with itself.
+            let reordered = scramble(text, Scheme::New, self.audit.seed.wrapping_add(1), &mut self.pool)?;
+            let scripts = [text, scrambled, &reordered];
+            solving = Some(Solving::of(solver, self.audit.seed, scripts, &own.statuses, form.statuses.len()));
+        }
+        let is_suspect = form.statuses.len() != own.statuses.len() || form.text.len() < own.text.len() / 2;
+        Ok(Scramble { lookups, profile, elapsed, bytes: [text.len(), scrambled.len()], is_suspect, solving })
     }
 }
 
@@ -92,66 +176,11 @@ fn without_incidentals(text: &[u8], pool: &mut Pool) -> Result<Vec<u8>, ScriptEr
     Ok(bare)
 }
 
-#[derive(Clone, Default, Serialize)]
-pub struct Tally {
-    /// Benchmarks that were scrambled.
-    pub tried: usize,
-    /// Scrambles with the form of their original.
-    pub identified: usize,
-    /// Scrambles whose form gives a status of their original away.
-    pub leaked: usize,
-    /// Benchmarks on which the scrambler failed, and those on which it reached the time limit.
-    pub failed: usize,
-    pub timeouts: usize,
-    /// Time spent on the forms of scrambles.
-    pub seconds: f64,
-}
-
-/// What an attacker who uses one method knows before the competition: the statuses for each form.
-pub struct Attack {
-    method: usize,
-    statuses: FxHashMap<FormHash, Vec<Status>>,
-}
-
-impl Attack {
-    /// `method` is a place in the list that the auditors got.
-    pub fn prepare(method: usize, trials: &[&Trial]) -> Attack {
-        let mut statuses: FxHashMap<FormHash, Vec<Status>> = FxHashMap::default();
-        for trial in trials {
-            let Some(key) = trial.originals[method] else { continue };
-            let known = statuses.entry(key).or_insert_with(|| trial.statuses.clone());
-            for (known, &declared) in known.iter_mut().zip(&trial.statuses) {
-                if *known == Status::Unknown {
-                    *known = declared;
-                }
-            }
+/// Fills the unknown among `statuses` with those of a duplicate.
+pub(super) fn complete(statuses: &mut [Status], duplicate: &[Status]) {
+    for (known, &declared) in statuses.iter_mut().zip(duplicate) {
+        if *known == Status::Unknown {
+            *known = declared;
         }
-        Attack { method, statuses }
-    }
-
-    pub fn tally(&self, trials: &[&Trial]) -> Tally {
-        let mut tally = Tally::default();
-        for trial in trials {
-            match &trial.lookups {
-                Ok(lookups) => {
-                    let (found, elapsed) = lookups[self.method];
-                    tally.tried += 1;
-                    tally.identified += usize::from(found.is_some() && found == trial.originals[self.method]);
-                    tally.leaked += usize::from(found.is_some_and(|key| self.leaks(key, &trial.statuses)));
-                    tally.seconds += elapsed.as_secs_f64();
-                }
-                Err(Failure::TimedOut) => tally.timeouts += 1,
-                Err(_) => tally.failed += 1,
-            }
-        }
-        Tally { seconds: rounded(tally.seconds, 3), ..tally }
-    }
-
-    /// A twin's status counts where the original has none; an answer that contradicts it does not.
-    fn leaks(&self, key: FormHash, declared: &[Status]) -> bool {
-        let is_right = |(&answer, &declared): (&Status, &Status)| {
-            answer != Status::Unknown && (declared == answer || declared == Status::Unknown)
-        };
-        self.statuses.get(&key).is_some_and(|answers| answers.iter().zip(declared).any(is_right))
     }
 }

@@ -8,8 +8,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, waitid};
 
+use super::processes::{kill_group, kill_with_children, processor_time};
 use crate::limits;
 use crate::syntax::excerpt;
 
@@ -19,6 +20,9 @@ const FILE_VARIABLE: &str = "SMTIDX_FILE";
 /// How long output may still arrive after the command and its children have ended.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// A command that is limited by processor time may take this many times as long, so that one that sleeps ends too.
+const PATIENCE: u32 = 30;
+
 /// The commands that run now, each with its temporary file.
 static RUNNING: Mutex<Vec<(Pid, PathBuf)>> = Mutex::new(Vec::new());
 
@@ -27,7 +31,17 @@ static RUNNING: Mutex<Vec<(Pid, PathBuf)>> = Mutex::new(Vec::new());
 pub struct External {
     pub command: String,
     pub time_limit: Duration,
+    pub clock: Clock,
+    /// Bytes of address space for each of its processes.
     pub memory_limit: Option<u64>,
+}
+
+/// What the time limit and the time taken count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clock {
+    Wall,
+    /// User and system time of the command and its children, which other work on the machine hardly changes.
+    Processor,
 }
 
 /// Why a command gave no result.
@@ -69,6 +83,11 @@ impl Finished {
 }
 
 impl External {
+    /// A command that is limited by wall time only.
+    pub fn new(command: String, time_limit: Duration) -> External {
+        External { command, time_limit, clock: Clock::Wall, memory_limit: None }
+    }
+
     /// Runs a command that must succeed and print a script.
     pub fn filter(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
         let finished = self.run(script, seed)?;
@@ -91,11 +110,8 @@ impl External {
     fn supervise(&self, script: &[u8], seed: u64) -> io::Result<Result<Finished, Failure>> {
         let mut file = tempfile::Builder::new().prefix("smtidx-").suffix(".smt2").tempfile()?;
         file.write_all(script)?;
-        let line =
-            self.command.replace("{seed}", &seed.to_string()).replace("{file}", &format!("\"${FILE_VARIABLE}\""));
         let mut command = Command::new("sh");
-        let limit = self.memory_limit.map(|bytes| format!("ulimit -v {} || exit 126\n", bytes.div_ceil(1024)));
-        command.arg("-c").arg(limit.unwrap_or_default() + &line).env(FILE_VARIABLE, file.path()).process_group(0);
+        command.arg("-c").arg(self.line(seed)).env(FILE_VARIABLE, file.path()).process_group(0);
         command.stdin(file.reopen()?).stdout(Stdio::piped()).stderr(Stdio::piped());
 
         let mut registry = running();
@@ -119,7 +135,7 @@ impl External {
             let wait = || waitid(WaitId::Pid(leader), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
             rustix::io::retry_on_intr(wait).ok().map(|_| start.elapsed())
         });
-        let elapsed = ended.recv_timeout(self.time_limit).ok();
+        let elapsed = self.time_taken(leader, &ended);
         match elapsed {
             Some(_) => kill_group(leader),
             None => kill_with_children(leader),
@@ -135,6 +151,32 @@ impl External {
             Ok(_) => Err(Failure::Failed(format!("it printed more than {output_limit} bytes"))),
             Err(_) => Err(Failure::Failed("it left a process behind that holds its output open".into())),
         })
+    }
+
+    fn line(&self, seed: u64) -> String {
+        let limit = self.memory_limit.map(|bytes| format!("ulimit -v {} || exit 126\n", bytes.div_ceil(1024)));
+        let line = self.command.replace("{seed}", &seed.to_string());
+        limit.unwrap_or_default() + &line.replace("{file}", &format!("\"${FILE_VARIABLE}\""))
+    }
+
+    /// Waits until the command has `ended`, or gives `None` at the time limit.
+    fn time_taken(&self, leader: Pid, ended: &mpsc::Receiver<Duration>) -> Option<Duration> {
+        const SHORTEST_WAIT: Duration = Duration::from_millis(20);
+        if self.clock == Clock::Wall {
+            return ended.recv_timeout(self.time_limit).ok();
+        }
+        let (start, mut used) = (Instant::now(), Duration::ZERO);
+        while used < self.time_limit && start.elapsed() < self.time_limit.saturating_mul(PATIENCE) {
+            let has_ended = match ended.recv_timeout((self.time_limit - used).max(SHORTEST_WAIT)) {
+                Err(mpsc::RecvTimeoutError::Disconnected) => return None,
+                result => result.is_ok(),
+            };
+            used = processor_time(leader).unwrap_or_else(|| start.elapsed());
+            if has_ended {
+                return Some(used).filter(|&used| used <= self.time_limit);
+            }
+        }
+        None
     }
 }
 
@@ -164,36 +206,4 @@ fn read_at_most(pipe: &mut impl Read, limit: u64) -> Vec<u8> {
     let mut bytes = Vec::new();
     let _ = pipe.take(limit).read_to_end(&mut bytes);
     bytes
-}
-
-/// Kills the group of `leader`, and descendants that have left it, as `timeout` and `setsid` do.
-fn kill_with_children(leader: Pid) {
-    let parents = parents();
-    let mut family = vec![leader];
-    let mut next = 0;
-    while let Some(&member) = family.get(next).filter(|_| next <= parents.len()) {
-        family.extend(parents.iter().filter(|&&(_, parent)| parent == member).map(|&(child, _)| child));
-        next += 1;
-    }
-    for member in family {
-        kill_group(member);
-        let _ = kill_process(member, Signal::KILL);
-    }
-}
-
-fn kill_group(leader: Pid) {
-    // An error means that there is no such group any more.
-    let _ = kill_process_group(leader, Signal::KILL);
-}
-
-/// Each process with its parent. Empty where there is no Linux `/proc`.
-fn parents() -> Vec<(Pid, Pid)> {
-    let pid = |text: &str| Pid::from_raw(text.parse().ok()?);
-    let with_parent = |entry: fs::DirEntry| {
-        let process = pid(entry.file_name().to_str()?)?;
-        let status = fs::read_to_string(entry.path().join("stat")).ok()?;
-        // The state and the parent follow the name, which is in parentheses and may hold anything.
-        Some((process, pid(status.rsplit_once(") ")?.1.split(' ').nth(1)?)?))
-    };
-    fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect()
 }

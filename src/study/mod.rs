@@ -1,18 +1,23 @@
 //! Experiments on normal forms: scrambling scripts, tracing scrambles back, and solver stability.
 
+pub mod attack;
 pub mod audit;
 mod external;
+pub mod fidelity;
+pub mod nearest;
+mod order;
+mod processes;
 mod sample;
 mod scramble;
 mod solver;
 pub mod stability;
+mod statistics;
+mod strong;
+mod terms;
 
-pub use external::{External, Failure, abort_commands};
+pub use external::{Clock, External, Failure, abort_commands};
+pub use order::in_order;
 pub use sample::{leading_logic, sample};
-pub use scramble::{Scheme, scramble};
-
-/// A figure as it is reported: to so many decimal places.
-fn rounded(value: f64, places: i32) -> f64 {
-    // Adding zero turns the negative zero of an empty sum into zero.
-    (value * 10f64.powi(places)).round() / 10f64.powi(places) + 0.0
-}
+pub use scramble::{Scheme, scramble, scramble_without};
+pub use solver::SolverRun;
+pub use strong::Rewrite;

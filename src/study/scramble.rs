@@ -1,30 +1,85 @@
 //! Seeded changes of notation that keep a script's meaning.
 
+use std::str::FromStr;
+
 use fastrand::Rng;
 
+use super::strong::{Rewrite, rewrite};
 use crate::normal::verbatim::{Freedom, Run, Verbatim};
 use crate::syntax::ScriptError;
 use crate::term::{Action, Command, Pool};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+/// A scrambling algorithm. It is parsed from its name: `2011`, `2016`, `mariposa` or `strong`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(into = "&str")]
+#[non_exhaustive]
 pub enum Scheme {
-    /// Number names in order; shuffle operands, bound variables, declarations and assertions; flip comparisons
-    #[value(name = "2011")]
-    #[serde(rename = "2011")]
+    /// Numbers names in order; shuffles operands, bound variables, declarations and assertions; flips comparisons.
     Old,
-    /// As 2011, with the names permuted
-    #[value(name = "2016")]
-    #[serde(rename = "2016")]
+    /// As `Old`, with the names permuted.
     New,
-    /// Permute names and shuffle assertions, and leave terms as they are
-    #[serde(rename = "mariposa")]
+    /// Permutes names and shuffles assertions, and leaves terms as they are.
     Mariposa,
+    /// As `New`, after rewriting terms and changing variables.
+    Strong,
+}
+
+impl Scheme {
+    const ALL: [Scheme; 4] = [Scheme::Old, Scheme::New, Scheme::Mariposa, Scheme::Strong];
+}
+
+impl From<Scheme> for &str {
+    fn from(scheme: Scheme) -> Self {
+        match scheme {
+            Scheme::Old => "2011",
+            Scheme::New => "2016",
+            Scheme::Mariposa => "mariposa",
+            Scheme::Strong => "strong",
+        }
+    }
+}
+
+impl FromStr for Scheme {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Scheme, String> {
+        let names = Scheme::ALL.map(<&str>::from);
+        let found = Scheme::ALL.into_iter().find(|&scheme| <&str>::from(scheme) == name);
+        found.ok_or_else(|| format!("`{name}` is not a scheme; expected one of {}", names.join(", ")))
+    }
 }
 
 /// Scrambles `text`. The result has one command a line and no `set-info`.
 pub fn scramble(text: &[u8], scheme: Scheme, seed: u64, pool: &mut Pool) -> Result<Vec<u8>, ScriptError> {
-    let mut random = Rng::with_seed(seed);
+    Ok(scramble_without(&[], text, scheme, seed, pool)?.text)
+}
+
+pub struct Scrambled {
+    pub text: Vec<u8>,
+    /// Why [`Scheme::Strong`] did not rewrite the script.
+    pub warning: Option<String>,
+}
+
+/// As [`scramble`], with some of the rewrites of [`Scheme::Strong`] switched off.
+pub fn scramble_without(
+    without: &[Rewrite],
+    text: &[u8],
+    scheme: Scheme,
+    seed: u64,
+    pool: &mut Pool,
+) -> Result<Scrambled, ScriptError> {
+    let (mut random, mut warning) = (Rng::with_seed(seed), None);
     let mut script = Verbatim::read(text, pool).map_err(|fault| fault.locate(text))?;
+    if scheme == Scheme::Strong {
+        script.number(&script.names());
+        gather_assertions(&mut script);
+        let unknown = rewrite(&mut script, without, &mut random).err();
+        warning = unknown.map(|what| format!("only renamed and shuffled, since it has {what}"));
+        let rewritten = script.print().map_err(|fault| fault.locate(text))?;
+        script = Verbatim::read(&rewritten, pool).map_err(|fault| {
+            ScriptError::at_start(format!("cannot be rewritten: {}", fault.locate(&rewritten).message))
+        })?;
+    }
     let mut names = script.names();
     if scheme != Scheme::Old {
         random.shuffle(&mut names);
@@ -40,7 +95,7 @@ pub fn scramble(text: &[u8], scheme: Scheme, seed: u64, pool: &mut Pool) -> Resu
             random.shuffle(commands);
         }
     });
-    script.print().map_err(|fault| fault.locate(text))
+    Ok(Scrambled { text: script.print().map_err(|fault| fault.locate(text))?, warning })
 }
 
 fn shuffle_terms(script: &mut Verbatim, random: &mut Rng) {

@@ -1,15 +1,14 @@
 //! The two experiments of Amrollahi et al.: how alike the forms of a script's mutations are, and
 //! how much a solver's time varies over them.
 
-use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::solver::{SolverRun, median_absolute_deviation};
-use super::{External, Failure, Scheme, rounded, scramble};
+use super::statistics::{Ratio, mean, median_absolute_deviation, rounded};
+use super::{External, Failure, Scheme, SolverRun, in_order, scramble};
 use crate::normal::{Method, Normalizer};
 use crate::syntax::ScriptError;
 use crate::term::{Pool, Reading, Status, read};
@@ -20,6 +19,8 @@ pub enum Treatment {
     None,
     Method(Method),
     WithoutSuperPatterns,
+    /// These canonical orders, tried in turn under one time limit.
+    Portfolio(Vec<u32>),
     Command(External),
 }
 
@@ -29,6 +30,7 @@ impl Treatment {
             Treatment::None => "none",
             Treatment::Method(method) => method.name(),
             Treatment::WithoutSuperPatterns => "pattern-no-super",
+            Treatment::Portfolio(_) => "portfolio",
             Treatment::Command(_) => "command",
         }
     }
@@ -38,6 +40,7 @@ pub struct Experiment {
     pub scheme: Scheme,
     /// One for each mutation.
     pub seeds: Vec<u64>,
+    /// The first is [`Treatment::None`].
     pub treatments: Vec<Treatment>,
     pub budget: u64,
     pub solver: Option<External>,
@@ -69,13 +72,14 @@ impl Experiment {
         for &seed in &self.seeds {
             let mutation = scramble(text, self.scheme, seed, pool)?;
             for ((treatment, series), outputs) in self.treatments.iter().zip(&mut series).zip(&mut outputs) {
-                let (output, elapsed) = self.treat(treatment, &mutation, seed).map_err(|cause| {
+                let (scripts, elapsed) = self.treat(treatment, &mutation, seed).map_err(|cause| {
                     ScriptError::at_start(format!("{} failed on mutation {seed}: {cause}", treatment.name()))
                 })?;
                 series.times.push(elapsed);
-                outputs.push(output.split_inclusive(|&byte| byte == b'\n').map(xxh3_64).collect::<Vec<u64>>());
+                let lines = scripts.iter().flat_map(|script| script.split_inclusive(|&byte| byte == b'\n'));
+                outputs.push(lines.map(xxh3_64).collect::<Vec<u64>>());
                 if let Some(solver) = self.solver.as_ref().filter(|_| is_solved_for(treatment)) {
-                    series.runs.push(SolverRun::of(solver, &output, seed, script.statuses.len()));
+                    series.runs.push(SolverRun::of_portfolio(solver, &scripts, seed, script.statuses.len()));
                 }
             }
         }
@@ -86,19 +90,28 @@ impl Experiment {
         Ok(Measured { logic: script.logic, statuses: script.statuses, series })
     }
 
-    fn treat<'t>(&self, treatment: &Treatment, text: &'t [u8], seed: u64) -> Result<(Cow<'t, [u8]>, Duration), String> {
+    /// The scripts to try in turn, and the time that it took to make them.
+    fn treat(&self, treatment: &Treatment, text: &[u8], seed: u64) -> Result<(Vec<Vec<u8>>, Duration), String> {
         let start = Instant::now();
         let mut normalizer = match treatment {
-            Treatment::None => return Ok((text.into(), Duration::ZERO)),
+            Treatment::None => return Ok((vec![text.into()], Duration::ZERO)),
             Treatment::Command(command) => {
                 let finished = command.filter(text, seed).map_err(|failure| failure.to_string())?;
-                return Ok((finished.output.into(), finished.elapsed));
+                return Ok((vec![finished.output], finished.elapsed));
             }
             Treatment::Method(method) => Normalizer::new(*method).with_budget(self.budget),
+            Treatment::Portfolio(_) => Normalizer::new(Method::Canonical).with_budget(self.budget),
             Treatment::WithoutSuperPatterns => Normalizer::new(Method::Pattern).without_super_patterns(),
         };
         let form = normalizer.normalize(text).map_err(|error| error.message)?;
-        Ok((form.text.into(), start.elapsed()))
+        let scripts = match treatment {
+            Treatment::Portfolio(orders) => {
+                let ordered = orders.iter().map(|&order| Ok(in_order(form.clone(), order)?.text));
+                ordered.collect::<Result<_, ScriptError>>().map_err(|error| error.message)?
+            }
+            _ => vec![form.text],
+        };
+        Ok((scripts, start.elapsed()))
     }
 
     /// One summary for each treatment, over `benchmarks`.
@@ -114,21 +127,32 @@ impl Experiment {
                 similarity: rounded(mean(series.iter().map(|series| series.similarity)), 2),
                 mean_seconds: rounded(mean(seconds()), 4),
                 max_seconds: rounded(seconds().fold(0.0, f64::max), 4),
-                score: (self.solver.is_some() && is_solved_for(treatment)).then(|| self.score(&series)),
+                score: (self.solver.is_some() && is_solved_for(treatment)).then(|| self.score(benchmarks, place)),
             }
         };
         self.treatments.iter().enumerate().map(summary).collect()
     }
 
-    fn score(&self, series: &[&Series]) -> Score {
-        let total = |seed: usize| series.iter().map(|series| series.runs[seed].penalized_seconds).sum();
-        let totals: Vec<f64> = (0..self.seeds.len()).map(total).collect();
+    /// For each seed, the PR-2 of the treatment at `place`.
+    fn totals(&self, benchmarks: &[&Measured], place: usize) -> Vec<f64> {
+        let total = |seed| benchmarks.iter().map(move |measured| &measured.series[place].runs[seed]);
+        (0..self.seeds.len()).map(|seed: usize| total(seed).map(|run| run.penalized_seconds).sum()).collect()
+    }
+
+    fn score(&self, benchmarks: &[&Measured], place: usize) -> Score {
+        let totals = self.totals(benchmarks, place);
         let count = |test: fn(&SolverRun) -> bool| {
-            series.iter().flat_map(|series| &series.runs).filter(|run| test(run)).count()
+            benchmarks.iter().flat_map(|measured| &measured.series[place].runs).filter(|run| test(run)).count()
+        };
+        let against_first = |figure: fn(&[f64]) -> f64| {
+            let parts = |sample: &[&Measured]| (figure(&self.totals(sample, place)), figure(&self.totals(sample, 0)));
+            (place > 0).then(|| Ratio::of(benchmarks, parts)).flatten()
         };
         Score {
             pr2: rounded(mean(totals.iter().copied()), 3),
             mad: rounded(median_absolute_deviation(&totals), 3),
+            pr2_ratio: against_first(|totals| totals.iter().sum()),
+            mad_ratio: against_first(median_absolute_deviation),
             solved: count(SolverRun::is_solved),
             unknown: count(|run| run.answers.contains(&Status::Unknown)),
             timeouts: count(|run| run.failure == Some(Failure::TimedOut)),
@@ -193,6 +217,9 @@ pub struct Summary {
 pub struct Score {
     pub pr2: f64,
     pub mad: f64,
+    /// Against the mutations themselves.
+    pub pr2_ratio: Option<Ratio>,
+    pub mad_ratio: Option<Ratio>,
     pub solved: usize,
     pub unknown: usize,
     pub timeouts: usize,
@@ -207,11 +234,6 @@ pub struct Contradiction {
     pub query: usize,
     pub sat: Vec<String>,
     pub unsat: Vec<String>,
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / f64::max(count, 1.0)
 }
 
 /// Over all pairs of outputs, the mean percentage of line numbers at which both have the same line.

@@ -53,7 +53,8 @@ fn a_scrambler_gets_the_script_and_the_seed_but_no_file_name() {
 fn failures_of_a_scrambler_are_counted_apart() {
     let sandbox = library();
     let counts = |arguments| {
-        let result = &sandbox.json(&format!("audit lib/ALL {arguments}"))[0];
+        let run = sandbox.run(&format!("audit lib/ALL --format json {arguments}"));
+        let result = &run.exits(2).says("no scramble succeeded").json()[0];
         json!([result["tried"], result["failed"], result["timeouts"]])
     };
     assert_eq!(counts("--scrambler 'cat; exit 3'"), json!([0, 1, 0]));

@@ -1,6 +1,7 @@
 //! Tests that run the `smtidx` binary as a user would, each in a folder of its own.
 
 mod archives;
+mod audit;
 mod browser;
 mod build;
 mod checker;
@@ -23,6 +24,7 @@ mod shards;
 mod similar;
 mod solve;
 mod statuses;
+mod strong;
 mod terminal;
 mod theories;
 mod travel;
