@@ -1,6 +1,7 @@
 //! Which of a solver's answers count.
 
 use crate::curate::Problem;
+use crate::graph::Id;
 use crate::syntax::excerpt;
 use crate::term::{Action, Effect, Status};
 
@@ -21,7 +22,9 @@ pub enum Fault {
 }
 
 impl Ballot {
-    pub fn of(Problem { text, script, pool, .. }: &Problem) -> Ballot {
+    pub fn of(problem: &Problem) -> Ballot {
+        let Problem { text, script, pool, .. } = problem;
+        let mut prints_term = false;
         let mut ballot =
             Ballot { queries: script.statuses.len(), idle_settings: script.headers.len(), echoes_answer: false };
         let mut is_plain = ballot.queries == 1;
@@ -34,12 +37,15 @@ impl Ballot {
                     let mut pieces = own.split(|byte| b"\"\n".contains(byte));
                     ballot.echoes_answer |= pieces.any(|piece| Status::parse(piece.trim_ascii()).is_some());
                 }
+                Action::Print(node) if matches!(pool.text(node), b"eval" | b"simplify" | b"display") => prints_term = true,
                 Action::Declare(_) | Action::Datatypes(_) | Action::Assert(_) | Action::Query(_) | Action::Print(_) => {
                 }
                 // If a solver passes over such a command, no later error need show it.
                 _ => is_plain = false,
             }
         }
+        let is_named_as_answer = |node| problem.is_declared(node) && Status::parse(problem.name(node).as_bytes()).is_some();
+        ballot.echoes_answer |= prints_term && (0..pool.len() as u32).map(Id).any(is_named_as_answer);
         Ballot { idle_settings: if is_plain { ballot.idle_settings } else { 0 }, ..ballot }
     }
 
@@ -109,6 +115,7 @@ mod tests {
     #[test]
     fn an_echo_is_no_answer() {
         assert_eq!(votes("(echo \"sat\") (assert false) (check-sat)", "sat\n"), "unknown");
+        assert_eq!(votes("(declare-const sat Int) (simplify sat) (assert false) (check-sat)", "sat\n"), "unknown");
         assert_eq!(votes("(echo \"expect sat\") (check-sat)", "expect sat\nsat\n"), "sat");
     }
 }

@@ -188,6 +188,13 @@ fn what_is_not_understood_is_named_and_nothing_of_it_is_stored() {
 }
 
 #[test]
+fn a_garbled_answer_is_refused_and_not_taken_for_a_timeout() {
+    let rows = "file,solver,result\nb.smt2,z3,sat.\nb.smt2,STP,TO\nb.smt2,cvc5,unsat (3 s)\nb.smt2,Q3B,ModelUnsat\n";
+    let run = library().run_with_input("status --import -", rows).exits(2);
+    run.says(":4:3: the status `unsat (3 s)` is not").says("1 answer and").says("2 without an answer; 1 refused");
+}
+
+#[test]
 fn a_path_matches_by_its_ending_but_never_another_benchmark() {
     for (root, file, row, matches) in [
         ("lib", "lib/QF_LIA/family/a.smt2", "/cluster/non-incremental/QF_LIA/family/a.smt2", true),

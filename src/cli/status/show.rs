@@ -16,7 +16,7 @@ pub fn write(out: &mut dyn Write, report: &StatusReport) -> io::Result<()> {
     let mut table = Table::new(&["path", "query", "status", "how", "from", "source"][..columns]);
     for inferred in &report.inferred {
         let Inferred { path, query, status, how, from, from_query, .. } = inferred;
-        let (path, from) = (&path_text(path), path_text(from));
+        let (path, from) = (&path_text(path), if from == path { "itself".into() } else { path_text(from) });
         let from =
             from_query.filter(|&query| query > 1).map_or(from.clone(), |query| format!("{from} (query {query})"));
         let row =
@@ -104,7 +104,7 @@ pub fn sum_up(report: &StatusReport, context: &Context) {
     for inferred in &report.inferred {
         *kinds.entry(inferred.how).or_insert(0) += 1;
     }
-    let kinds: Vec<String> = kinds.iter().map(|(how, count)| format!("{count} {}", how.name())).collect();
+    let kinds: Vec<String> = kinds.iter().map(|(how, count)| format!("{}: {count}", how.name())).collect();
     let kinds = if kinds.len() > 1 { format!(" ({})", kinds.join(", ")) } else { String::new() };
     let (inferred, conflicts) = (counted(report.inferred.len(), "status"), counted(report.conflicts.len(), "conflict"));
     context.remark(format_args!("{inferred} inferred{kinds}, {conflicts}."));

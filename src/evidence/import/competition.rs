@@ -50,7 +50,7 @@ struct Entry {
 impl From<SolverResult> for Row {
     fn from(SolverResult { track, solver, file, result, wallclock_time }: SolverResult) -> Row {
         // A model or a core that failed its validation has a word of its own, and is no vote.
-        let answer = Status::parse(result.as_bytes()).filter(|_| track_answers_the_file(&track));
+        let answer = Status::parse(result.to_ascii_lowercase().as_bytes()).filter(|_| track_answers_the_file(&track));
         let (path, statuses) = (file.path(), Vec::from_iter(answer));
         Row { path, statuses, solver: Some(solver), setting: track, seconds: wallclock_time, ..Row::default() }
     }

@@ -19,7 +19,7 @@ const SEARCHED_ROWS: usize = 100;
 
 /// The start of a word for a run without an answer, in lower case and without punctuation.
 const UNDECIDED: &str = "unknown starexec timeout timedout timelimit memout memory outof oom error crash abort fail \
-    killed segfault unsupported incomplete none null";
+    killed segfault unsupported incomplete none null modelunsat unsatcorenotvalidated";
 
 pub fn read(input: impl Read, solver: Option<&str>, sink: &mut Sink) -> Result<(), ImportError> {
     let text = read_bounded(input, 0).map_err(|error| describe(sink.file, &error)).and_then(decode);
@@ -145,24 +145,19 @@ impl Columns {
             source: text(self.source).filter(|source| !source.is_empty()),
             solver: text(self.solver).or(solver.map(Into::into)),
             setting: [self.track, self.configuration].into_iter().filter_map(text).collect::<Vec<_>>().join(" "),
-            seconds: text(self.seconds).and_then(|seconds| seconds.replace(',', ".").parse().ok()),
+            seconds: text(self.seconds).and_then(|seconds| parse_seconds(&seconds)),
             fields: Some([self.path, self.status].map(|column| column as u32 + 1)),
             ..Row::default()
         }
     }
 
-    /// Empty if the row says nothing. Solvers fail in too many words to list, so only a status can be misspelt.
+    /// Empty if the row says nothing.
     fn statuses(&self, record: &ByteRecord, has_solver: bool) -> Result<Vec<Status>, String> {
         let field = record.get(self.status).ok_or("the row ends before its status")?;
-        let track = self.track.and_then(|column| record.get(column)).unwrap_or_default();
-        let word: Vec<u8> = letters(field).collect();
-        let is_undecided =
-            || word.is_empty() || UNDECIDED.split_whitespace().any(|start| word.starts_with(start.as_bytes()));
+        let track = String::from_utf8_lossy(self.track.and_then(|column| record.get(column)).unwrap_or_default());
         match parse_statuses(field) {
-            Some(statuses) if statuses.len() > 1 || track_answers_the_file(&String::from_utf8_lossy(track)) => {
-                Ok(statuses)
-            }
-            None if !has_solver && self.solver.is_none() && !is_undecided() => {
+            Some(statuses) if statuses.len() > 1 || track_answers_the_file(&track) => Ok(statuses),
+            None if !is_undecided(field, has_solver || self.solver.is_some()) => {
                 Err(format!("the status `{}` is not sat, unsat or unknown", excerpt(field)))
             }
             _ => Ok(Vec::new()),
@@ -170,14 +165,29 @@ impl Columns {
     }
 }
 
+/// Solvers fail in too many words to list. But what may be a garbled answer is not passed over, as it may dissent.
+fn is_undecided(field: &[u8], is_result: bool) -> bool {
+    let word = String::from_iter(letters(field).map(char::from));
+    let is_listed = UNDECIDED.split_whitespace().any(|start| word.starts_with(start));
+    is_listed || field.is_ascii() && (word.is_empty() || is_result && !word.contains("sat"))
+}
+
 fn letters(field: &[u8]) -> impl Iterator<Item = u8> {
     field.iter().filter(|byte| byte.is_ascii_alphabetic()).map(u8::to_ascii_lowercase)
+}
+
+/// The time is only shown, so one that is not understood is left out.
+fn parse_seconds(text: &str) -> Option<f64> {
+    let number = text.trim_end_matches(['s', ' ']).replace(',', if text.contains('.') { "" } else { "." });
+    let is_plain = text.rfind(',') < text.find('.') || !text.contains('.');
+    number.parse().ok().filter(|seconds: &f64| is_plain && seconds.is_finite())
 }
 
 fn parse_statuses(field: &[u8]) -> Option<Vec<Status>> {
     let parse = |word: &[u8]| {
         let word = word.trim_ascii().to_ascii_lowercase();
-        Status::parse(word.strip_suffix(b"isfiable").unwrap_or(&word))
+        let word = word.strip_suffix(b".").unwrap_or(&word);
+        Status::parse(word.strip_suffix(b"isfiable").unwrap_or(word))
     };
     field.split(|&byte| byte == b',').map(parse).collect()
 }
