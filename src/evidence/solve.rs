@@ -38,14 +38,18 @@ impl NamedSolver {
         let most = self.external.time_limit.as_secs().saturating_add(2).saturating_mul(cores).min(i32::MAX as u64);
         let command = format!("exec 2>&1; ulimit -t {most} 2>/dev/null\n{}", self.external.command);
         let unanswered = |outcome| Run { votes: Vec::new(), seconds: 0.0, outcome };
-        let finished = match (External { command, ..self.external.clone() }).run(&problem.text, 1) {
+        let finished = match (External { command, ..self.external.clone() }).run_to_limit(&problem.text, 1) {
             Ok(finished) => finished,
             Err(Failure::TimedOut) => return Ok(unanswered(Run::TIMEOUT.into())),
             Err(Failure::Failed(cause)) => return Ok(unanswered(cause)),
             Err(Failure::NotStarted(cause)) => return Err(SolveError::NotStarted(self.name.clone(), cause)),
         };
-        let (votes, fault) = ballot.count(&finished.output);
+        // The time limit may cut a line short.
+        let whole_lines = finished.output.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+        let (votes, fault) =
+            ballot.count(if finished.timed_out { &finished.output[..whole_lines] } else { &finished.output });
         let outcome = match fault {
+            Some(Fault::Silent) if finished.timed_out => Run::TIMEOUT.into(),
             Some(_) if finished.was_terminated() => Run::TERMINATED.into(),
             Some(Fault::Said(cause)) => cause,
             Some(Fault::Silent) => finished.complaint(),

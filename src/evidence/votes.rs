@@ -37,14 +37,17 @@ impl Ballot {
                     let mut pieces = own.split(|byte| b"\"\n".contains(byte));
                     ballot.echoes_answer |= pieces.any(|piece| Status::parse(piece.trim_ascii()).is_some());
                 }
-                Action::Print(node) if matches!(pool.text(node), b"eval" | b"simplify" | b"display") => prints_term = true,
+                Action::Print(node) if matches!(pool.text(node), b"eval" | b"simplify" | b"display") => {
+                    prints_term = true
+                }
                 Action::Declare(_) | Action::Datatypes(_) | Action::Assert(_) | Action::Query(_) | Action::Print(_) => {
                 }
                 // If a solver passes over such a command, no later error need show it.
                 _ => is_plain = false,
             }
         }
-        let is_named_as_answer = |node| problem.is_declared(node) && Status::parse(problem.name(node).as_bytes()).is_some();
+        let is_named_as_answer =
+            |node| problem.is_declared(node) && Status::parse(problem.name(node).as_bytes()).is_some();
         ballot.echoes_answer |= prints_term && (0..pool.len() as u32).map(Id).any(is_named_as_answer);
         Ballot { idle_settings: if is_plain { ballot.idle_settings } else { 0 }, ..ballot }
     }

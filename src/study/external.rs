@@ -56,10 +56,12 @@ pub enum Failure {
     Failed(String),
 }
 
-/// A command that ended by itself.
+/// A command that has ended.
 pub struct Finished {
     pub output: Vec<u8>,
     pub elapsed: Duration,
+    /// It did not end by itself.
+    pub timed_out: bool,
     status: ExitStatus,
     errors: Vec<u8>,
 }
@@ -100,6 +102,12 @@ impl External {
 
     /// Runs the command. Whatever it started is ended before this returns.
     pub fn run(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
+        let finished = self.run_to_limit(script, seed)?;
+        if finished.timed_out { Err(Failure::TimedOut) } else { Ok(finished) }
+    }
+
+    /// As [`External::run`], but a command that reaches the time limit gives what it has printed until then.
+    pub fn run_to_limit(&self, script: &[u8], seed: u64) -> Result<Finished, Failure> {
         let finished = self.supervise(script, seed).map_err(|error| Failure::NotStarted(error.to_string()))??;
         match finished.status.code() {
             Some(126 | 127) => Err(Failure::NotStarted(finished.complaint())),
@@ -143,11 +151,13 @@ impl External {
         running().retain(|entry| entry.0 != leader);
         let status = child.wait()?;
 
-        let Some(elapsed) = elapsed else { return Ok(Err(Failure::TimedOut)) };
+        let (timed_out, elapsed) = (elapsed.is_none(), elapsed.unwrap_or(self.time_limit));
         Ok(match output.recv_timeout(GRACE) {
             Ok(output) if (output.len() as u64) < output_limit => {
-                Ok(Finished { output, elapsed, status, errors: errors.recv_timeout(GRACE).unwrap_or_default() })
+                let errors = errors.recv_timeout(GRACE).unwrap_or_default();
+                Ok(Finished { output, elapsed, timed_out, status, errors })
             }
+            _ if timed_out => Err(Failure::TimedOut),
             Ok(_) => Err(Failure::Failed(format!("it printed more than {output_limit} bytes"))),
             Err(_) => Err(Failure::Failed("it left a process behind that holds its output open".into())),
         })

@@ -59,6 +59,17 @@ fn a_run_without_an_answer_is_repeated_only_with_more_time_or_on_request() {
 }
 
 #[test]
+fn the_answers_before_a_timeout_count() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/a.smt2", "(check-sat) (assert false) (check-sat)");
+    sandbox.run("build lib").exits(0);
+    let summary =
+        sandbox.json("solve --cpu-time --timeout 0.1 --solver 'one=echo sat; printf sat; while :; do :; done'");
+    assert_eq!(summary["timeouts"], 1);
+    assert_eq!(strings(&sandbox.json("status --agree 1")["inferred"], "query"), ["1"]);
+}
+
+#[test]
 fn solvers_that_disagree_settle_nothing() {
     let sandbox = library(1);
     let line = "solve --solver 'one=echo sat' --solver 'two=echo sat' --solver 'three=echo unsat' --format json";

@@ -95,7 +95,7 @@ fn real_solvers_give_hidden_statuses_back() {
     }
     json(scratch.path(), &["build", "."]);
     let solvers = ["--solver", "z3=z3 -in", "--solver", "cvc5=cvc5 --strings-exp {file}"];
-    let solve = [&["solve", "--sample", "10", "--timeout", "1", "--memory", "4G"][..], &solvers].concat();
+    let solve = [&["solve", "--sample", "10", "--timeout", "1", "--cpu-time", "--memory", "4G"][..], &solvers].concat();
     let summary = json(scratch.path(), &solve);
     assert!(summary["runs"] == 20 && summary["settled"] != 0 && summary["disputed"] == 0, "{summary}");
     assert_eq!(json(scratch.path(), &solve)["runs"], 0);
