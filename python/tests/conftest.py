@@ -32,7 +32,8 @@ def write(folder: Path, files: dict[str, str]) -> Path:
 
 def command_json(*arguments: str | Path) -> Any:
     """Runs the command in a folder where it prints absolute paths, as the module does."""
-    done = subprocess.run([COMMAND, *arguments, "--format", "json"], cwd=COMMAND.parent, capture_output=True)
+    command = [COMMAND, *arguments, "--format", "json"]
+    done = subprocess.run(command, cwd=COMMAND.parent, capture_output=True, check=False)
     assert done.returncode in (0, 1), done.stderr
     return json.loads(done.stdout)
 

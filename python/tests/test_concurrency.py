@@ -69,8 +69,9 @@ BUILD = "import smtidx; smtidx.Index.build('smtidx.db', 'library', jobs=1)"
 def test_ctrl_c_stops_a_build_and_the_next_resumes(tmp_path: Path, program: list[str], status: int) -> None:
     files = {f"{number}.smt2": f"{CHAIN} (assert (= v0 {number})) (check-sat)" for number in range(400)}
     library = write(tmp_path / "library", files)
-    # A shell starts its background jobs with the signal ignored.
-    with subprocess.Popen(program, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as child:
+    # A shell starts its background jobs with the signal ignored, which the child would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with subprocess.Popen(program) as child:
         while child.poll() is None and not os.path.exists("smtidx.db-wal"):
             time.sleep(0.005)
         child.send_signal(signal.SIGINT)

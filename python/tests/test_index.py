@@ -78,6 +78,12 @@ def test_rows_are_the_commands_and_make_data_frames(index: smtidx.Index, command
     assert pandas.DataFrame(rows).to_dict("records") == polars.DataFrame(rows).to_dicts() == expected
 
 
+def test_a_column_may_start_with_many_missing_values(tmp_path: Path) -> None:
+    files = {f"{number}.smt2": "(check-sat)" for number in range(150)} | {"last.smt2": benchmark("x", 1)}
+    rows = smtidx.Index.build("a.db", write(tmp_path / "library", files)).files()
+    assert polars.DataFrame(rows)["logic"].drop_nulls().to_list() == ["QF_LIA"]
+
+
 def test_classes_make_data_frames(index: smtidx.Index) -> None:
     assert len(pandas.DataFrame(index.duplicates()).explode("members")) == 5
     assert polars.DataFrame(index.duplicates())["members"].list.len().to_list() == [3, 2]

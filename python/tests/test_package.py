@@ -25,7 +25,7 @@ def run_example(name: str, *arguments: str | Path) -> str:
 
 def test_the_command_has_its_exit_statuses(library: Path) -> None:
     def run(*arguments: str | Path) -> int:
-        return subprocess.run([COMMAND, *arguments], input=benchmark("x", 1), text=True).returncode
+        return subprocess.run([COMMAND, *arguments], input=benchmark("x", 1), text=True, check=False).returncode
 
     assert [run("build", library), run("lookup", "-"), run("lookup", "absent.smt2"), run("nonsense")] == [0, 1, 2, 2]
 
