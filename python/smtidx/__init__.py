@@ -13,28 +13,56 @@ True
 itself, and a `pathlib.Path` names its file. All work is done without the GIL.
 """
 
-from ._native import FORM_VERSION, Form, Index, __version__, normalize, scramble
-from .errors import DatabaseError, Error, IndexWarning, MissingIndexError, ScriptError
-from .results import Assigned, Class, Failure, File, Grouped, Redundant, Similar, Summary
+from ._native import FORM_VERSION, Form, Index, __version__, explain, normalize, scramble
+from .errors import DatabaseError, Error, IndexWarning, InputError, MissingIndexError, ResultsError, ScriptError
+from .results import (
+    Assigned,
+    Claim,
+    Class,
+    Conflict,
+    Containment,
+    Explanation,
+    Extra,
+    Failure,
+    File,
+    Grouped,
+    Imported,
+    Inferred,
+    Redundant,
+    Similar,
+    Statuses,
+    Summary,
+)
 
 __all__ = [
     "FORM_VERSION",
     "Assigned",
+    "Claim",
     "Class",
+    "Conflict",
+    "Containment",
     "DatabaseError",
     "Error",
+    "Explanation",
+    "Extra",
     "Failure",
     "File",
     "Form",
     "Grouped",
+    "Imported",
     "Index",
     "IndexWarning",
+    "Inferred",
+    "InputError",
     "MissingIndexError",
     "Redundant",
+    "ResultsError",
     "ScriptError",
     "Similar",
+    "Statuses",
     "Summary",
     "__version__",
+    "explain",
     "normalize",
     "scramble",
 ]

@@ -3,9 +3,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, TypeAlias, final
 
-from .results import Assigned, Class, Failure, File, Grouped, Redundant, Similar, Summary
+from .results import (
+    Assigned,
+    Class,
+    Explanation,
+    Failure,
+    File,
+    Grouped,
+    Imported,
+    Redundant,
+    Similar,
+    Statuses,
+    Summary,
+)
 
-__all__ = ["FORM_VERSION", "Form", "Index", "__version__", "normalize", "run_command", "scramble"]
+__all__ = ["FORM_VERSION", "Form", "Index", "__version__", "explain", "normalize", "run_command", "scramble"]
 
 _Path: TypeAlias = str | PathLike[str]
 _Script: TypeAlias = str | bytes | bytearray | PathLike[str]
@@ -19,6 +31,9 @@ __version__: str
 
 def normalize(script: _Script, method: _Method = "equisat", *, budget: int | None = None, names: bool = False) -> Form:
     """The normal form of a script, which is a `str`, `bytes`, or the `pathlib.Path` of a file."""
+
+def explain(a: _Script, b: _Script, *, budget: int | None = None) -> Explanation:
+    """The checked renaming that turns one script into the other or into a part of it, and how they differ."""
 
 def scramble(script: _Script, scheme: _Scheme = "2016", *, seed: int = 1) -> str:
     """A copy of the script with the same answers, in other names and another order, and without its statuses."""
@@ -116,6 +131,18 @@ class Index:
         logic: _Names = None,
     ) -> list[Assigned]:
         """Gives each file a part, so that no class, template or pair of similarity `near` is in two."""
+    def statuses(
+        self,
+        *,
+        contained: bool = False,
+        agree: int = 2,
+        budget: int | None = None,
+        family: _Names = None,
+        logic: _Names = None,
+    ) -> Statuses:
+        """The statuses that files lack and that follow from the evidence, and what contradicts itself."""
+    def import_statuses(self, path: _Path, *, source: str | None = None, solver: str | None = None) -> Imported:
+        """Stores SMT-COMP's results or catalogue, SMT-LIB's catalogue database, or a table of statuses or results."""
     def close(self) -> None:
         """Closes the file. Later queries raise `ValueError`."""
     def __enter__(self) -> Index: ...

@@ -7,8 +7,8 @@ class Error(Exception):
     """The base of smtidx's own exceptions."""
 
 
-class ScriptError(Error, ValueError):
-    """A script was refused. `line` and `column` count from 1; `path` is `None` unless the script came from a file."""
+class InputError(Error, ValueError):
+    """Some input was refused. `line` and `column` count from 1; `path` is `None` unless it came from a file."""
 
     def __init__(self, message: str, line: int, column: int, path: Path | None = None) -> None:
         super().__init__(message, line, column, path)
@@ -20,6 +20,14 @@ class ScriptError(Error, ValueError):
     def __str__(self) -> str:
         place = "" if self.path is None else f"{self.path}:"
         return f"{place}{self.line}:{self.column}: {self.message}"
+
+
+class ScriptError(InputError):
+    """A script was refused."""
+
+
+class ResultsError(InputError):
+    """A file of statuses or results, or a row of it, was refused. In a table, `column` is the number of the field."""
 
 
 class DatabaseError(Error):

@@ -5,6 +5,9 @@ A path is an absolute `str`, as `os.fsdecode` gives it; an archive counts as a f
 """
 
 from dataclasses import dataclass
+from typing import Literal
+
+from .errors import ResultsError
 
 
 @dataclass(frozen=True)
@@ -79,3 +82,106 @@ class Assigned(File):
     """A file with its part of a split: "train", "validation" or "test"."""
 
     part: str
+
+
+@dataclass(frozen=True)
+class Extra:
+    """A command that says something which the other script does not: its start, and how many conjuncts are its own."""
+
+    line: int
+    text: str
+    conjuncts: int
+
+
+@dataclass(frozen=True)
+class Containment:
+    """The largest query of one script that lies in a query of the other, as the checker confirms. They count from 1."""
+
+    direction: Literal["a_in_b", "b_in_a"]
+    query_a: int
+    query_b: int
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """How two scripts are related.
+
+    They are the `same` if they have one form, which is `verified` if the independent checker agrees. One is `contained`
+    in the other if all its queries are. `not_verified` says why either could not be established. `renaming` leads from
+    the names of a to those of b, and `redeclared` has the later symbols of a name that occurs again.
+    """
+
+    same: bool
+    verified: bool
+    not_verified: str | None
+    contained: Literal["a_in_b", "b_in_a"] | None
+    containment: Containment | None
+    similarity: float
+    status_a: str
+    status_b: str
+    renaming: dict[str, str]
+    redeclared: list[tuple[str, str]]
+    only_in_a: list[Extra]
+    only_in_b: list[Extra]
+
+
+@dataclass(frozen=True)
+class Inferred:
+    """A status that a query lacks. The evidence is about `from_query` of the file `from_path`; queries count from 1.
+
+    It came from `source`, unless that file declares it. `solvers` are those whose votes were counted.
+    """
+
+    path: str
+    query: int
+    status: Literal["sat", "unsat"]
+    how: Literal["duplicate", "imported", "solvers", "contained"]
+    from_path: str
+    from_query: int
+    source: str | None
+    solvers: list[str]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What is said of one query: by the file itself, by a `source`, or by a `solver` in that source."""
+
+    path: str
+    query: int
+    status: Literal["sat", "unsat"]
+    source: str | None
+    solver: str | None
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Claims that cannot all be right: among duplicates, or since an unsat query is `contained` in a sat one."""
+
+    hash: str
+    contained: bool
+    members: list[File]
+    claims: list[Claim]
+
+
+@dataclass(frozen=True)
+class Statuses:
+    """What follows from the evidence. `exhausted` counts the queries whose search for a containment was given up."""
+
+    inferred: list[Inferred]
+    conflicts: list[Conflict]
+    exhausted: int
+
+
+@dataclass(frozen=True)
+class Imported:
+    """The rows of a file: stored as `statuses` or as solvers' `answers`, or else left out.
+
+    They were `undecided`, as a timeout is; `unmatched` by any indexed file; `unfit` for its queries; or `refused`.
+    """
+
+    statuses: int
+    answers: int
+    undecided: int
+    unmatched: int
+    unfit: int
+    refused: list[ResultsError]

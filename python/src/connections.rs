@@ -53,13 +53,13 @@ impl Connections {
         &self,
         py: Python,
         length: Length,
-        query: impl FnOnce(&Index) -> PyResult<T> + Send + 'static,
+        query: impl FnOnce(&mut Index) -> PyResult<T> + Send + 'static,
     ) -> PyResult<T> {
         let idle = self.lock().as_mut().ok_or_else(|| PyValueError::new_err("the index is closed"))?.own().pop();
         let path = self.path.clone();
         let (answer, index) = work::run(py, length, move || {
-            let index = idle.map_or_else(|| open(&path), Ok)?;
-            Ok((query(&index), index))
+            let mut index = idle.map_or_else(|| open(&path), Ok)?;
+            Ok((query(&mut index), index))
         })?;
         if let Some(idle) = self.lock().as_mut() {
             idle.own().push(index);

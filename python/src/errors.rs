@@ -5,16 +5,29 @@ use std::path::{Path, PathBuf};
 
 use pyo3::exceptions::{PyFileNotFoundError, PyOSError};
 use pyo3::{PyErr, import_exception};
-use smtidx::IndexError;
+use smtidx::{ImportError, IndexError};
 
 import_exception!(smtidx.errors, Error);
 import_exception!(smtidx.errors, ScriptError);
+import_exception!(smtidx.errors, ResultsError);
 import_exception!(smtidx.errors, DatabaseError);
 import_exception!(smtidx.errors, MissingIndexError);
 import_exception!(smtidx.errors, IndexWarning);
 
 pub fn script_error(error: smtidx::ScriptError, path: Option<PathBuf>) -> PyErr {
     ScriptError::new_err((error.message, error.line, error.column, path))
+}
+
+pub fn row_error(error: smtidx::ScriptError, path: PathBuf) -> PyErr {
+    ResultsError::new_err((error.message, error.line, error.column, path))
+}
+
+pub fn import_error(error: ImportError) -> PyErr {
+    match error {
+        ImportError::Unreadable { path, error } => row_error(error, path),
+        ImportError::Index(error) => index_error(error),
+        _ => Error::new_err(error.to_string()),
+    }
 }
 
 pub fn index_error(error: IndexError) -> PyErr {

@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
-use smtidx::{Build, BuildSummary, IndexError, Method, Quota};
+use smtidx::{Build, BuildSummary, ImportOptions, IndexError, Method, Quota, Rules};
 
 use crate::arguments::{Names, Several, filter, named, required};
 use crate::connections::Connections;
-use crate::errors::{IndexWarning, file_error, index_error};
+use crate::errors::{IndexWarning, file_error, import_error, index_error};
 use crate::form::Settings;
 use crate::results::{Object, Record, grouped, records};
 use crate::script::Script;
+use crate::statuses::imported;
 use crate::work::{Job, Length};
 
 type Rows<'py> = PyResult<Vec<Object<'py>>>;
@@ -33,7 +34,7 @@ impl Index {
     fn query<T: Send + 'static>(
         &self,
         py: Python,
-        query: impl FnOnce(&smtidx::Index) -> Result<T, IndexError> + Send + 'static,
+        query: impl FnOnce(&mut smtidx::Index) -> Result<T, IndexError> + Send + 'static,
     ) -> PyResult<T> {
         self.connections.ask(py, Length::Long, |index| query(index).map_err(index_error))
     }
@@ -213,6 +214,44 @@ impl Index {
     ) -> Rows<'py> {
         let filter = filter(family, logic)?;
         records(py, &self.query(py, move |index| index.split(&filter, test, validation, seed, near))?)
+    }
+
+    /// The statuses that files lack and that follow from the evidence, and what contradicts itself.
+    ///
+    /// A status needs a duplicate that declares it, an import, or `agree` independent solvers. With `contained`, it also
+    /// passes between a query and one that contains it. No file is changed: `smtidx status --apply` does that.
+    #[pyo3(signature = (*, contained = false, agree = 2, budget = None, family = None, logic = None))]
+    fn statuses<'py>(
+        &self,
+        py: Python<'py>,
+        contained: bool,
+        agree: usize,
+        budget: Option<u64>,
+        family: Names,
+        logic: Names,
+    ) -> PyResult<Object<'py>> {
+        let filter = filter(family, logic)?;
+        let rules = Rules { agree, contained, budget: budget.unwrap_or(smtidx::DEFAULT_BUDGET) };
+        self.query(py, move |index| index.statuses(&filter, rules))?.record(py)
+    }
+
+    /// Stores SMT-COMP's results or catalogue, SMT-LIB's catalogue database, or a table of statuses or results.
+    ///
+    /// `source` vouches for the rows that name none, by default the file's name. `solver` is whose results a table holds,
+    /// if no column says so. Faulty rows are returned in `refused`, and the others are stored.
+    #[pyo3(signature = (path, *, source = None, solver = None))]
+    fn import_statuses<'py>(
+        &self,
+        py: Python<'py>,
+        path: PathBuf,
+        source: Option<String>,
+        solver: Option<String>,
+    ) -> PyResult<Object<'py>> {
+        let (db, file) = (self.connections.path.clone(), path.clone());
+        let outcome = self.connections.ask(py, Length::Long, move |_| {
+            smtidx::Index::import(db, file, &ImportOptions { source, solver }).map_err(import_error)
+        })?;
+        imported(py, outcome, &path)
     }
 
     /// Closes the file. Later queries raise `ValueError`.

@@ -5,10 +5,12 @@
 mod arguments;
 mod connections;
 mod errors;
+mod explain;
 mod form;
 mod index;
 mod results;
 mod script;
+mod statuses;
 mod work;
 
 use pyo3::prelude::*;
@@ -19,6 +21,8 @@ mod _native {
 
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::explain::explain;
     #[pymodule_export]
     use crate::form::{Form, normalize};
     #[pymodule_export]

@@ -1,7 +1,6 @@
 //! From Rust's results to the dataclasses of `smtidx/results.py`.
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 use smtidx::{Assigned, BuildSummary, Class, Failure, Group, IndexedFile, Redundant, Similar, Status};
 
 pub type Object<'py> = Bound<'py, PyAny>;
@@ -31,11 +30,12 @@ macro_rules! record {
     }};
     ($py:ident, $class:ident { $($field:ident: $value:expr),* $(,)? }) => {{
         static CLASS: pyo3::sync::PyOnceLock<Py<PyAny>> = pyo3::sync::PyOnceLock::new();
-        let fields = PyDict::new($py);
+        let fields = pyo3::types::PyDict::new($py);
         $(fields.set_item(pyo3::intern!($py, stringify!($field)), $value)?;)*
         CLASS.import($py, "smtidx.results", stringify!($class))?.call((), Some(&fields))
     }};
 }
+pub(crate) use record;
 
 /// A result that has a dataclass.
 pub trait Record {

@@ -93,3 +93,19 @@ def test_slips_are_explained(arguments: list[Any], kind: type[Exception], messag
 def test_scrambles_are_the_commands(scheme: Any) -> None:
     printed = subprocess.check_output([COMMAND, "scramble", "--scheme", scheme, "--seed", "7", QUERY], text=True)
     assert smtidx.scramble(QUERY, scheme, seed=7) == printed != smtidx.scramble(QUERY, scheme, seed=8)
+
+
+def test_an_explanation_has_the_checked_renaming() -> None:
+    explanation = smtidx.explain(benchmark("x", 1, "sat"), benchmark("y", 1))
+    assert (explanation.same, explanation.verified, explanation.similarity) == (True, True, 1)
+    assert (explanation.renaming, explanation.status_a, explanation.status_b) == ({"x": "y"}, "sat", "unknown")
+
+
+def test_an_explanation_has_what_one_script_adds() -> None:
+    part, whole = benchmark("x", 1), benchmark("y", 1).replace("(check-sat)", "(assert (> y 7))\n(check-sat)")
+    explanation = smtidx.explain(part, whole)
+    assert (explanation.same, explanation.contained, explanation.renaming) == (False, "a_in_b", {"x": "y"})
+    assert explanation.containment == smtidx.Containment("a_in_b", 1, 1)
+    assert (explanation.only_in_a, explanation.only_in_b) == ([], [smtidx.Extra(5, "(assert (> y 7))", 1)])
+    assert smtidx.explain(whole, part).contained == "b_in_a"
+    assert smtidx.explain(part, benchmark("x", 2)).contained is None

@@ -3,6 +3,7 @@
 mod build;
 mod listing;
 mod script;
+mod statuses;
 
 pub use build::Build;
 pub use listing::Sketched;

@@ -12,8 +12,12 @@ use crate::{source, study};
 
 /// The bytes of a file, decompressed. The path may lead into an archive, as the paths of an index do.
 pub fn read_file(path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
-    let path = path.as_ref();
-    source::read_unpacked(if source::is_stdin(path) { Path::new("./-") } else { path })
+    source::read_unpacked(not_stdin(path.as_ref()))
+}
+
+/// Only on the command line does `-` mean standard input.
+pub(super) fn not_stdin(path: &Path) -> &Path {
+    if source::is_stdin(path) { Path::new("./-") } else { path }
 }
 
 /// The script in a file's bytes: without a byte-order mark, and with UTF-16 and UTF-32 turned into UTF-8.
