@@ -25,13 +25,17 @@ class Summary:
 
 @dataclass(frozen=True)
 class File:
-    """An indexed file, with the hash of its form, and the logic and status that it declares."""
+    """An indexed file, with the hash of its form, and the logic and status that it declares.
+
+    `known` is its status with what follows from its duplicates, imports and solvers' answers.
+    """
 
     path: str
     hash: str
     logic: str | None
     family: str
     status: str
+    known: str
     exact: bool
     size: int
 

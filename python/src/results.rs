@@ -23,6 +23,7 @@ macro_rules! record {
             logic: &file.logic,
             family: &file.family,
             status: joined(&file.statuses),
+            known: joined(&file.known),
             exact: file.exact,
             size: file.size,
             $($field: $value,)*

@@ -43,7 +43,10 @@ impl Record for Conflict {
 impl Record for Said {
     fn record<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let Said { path, query, status, source, solver, .. } = self;
-        record!(py, Claim { path: path.as_os_str(), query: query, status: status.to_string(), source: source, solver: solver })
+        record!(
+            py,
+            Claim { path: path.as_os_str(), query: query, status: status.to_string(), source: source, solver: solver }
+        )
     }
 }
 

@@ -6,6 +6,7 @@ use indicatif::ProgressBar;
 
 use crate::index::Grouping;
 use crate::normal::Method;
+use crate::report::Format;
 use crate::source::Meter;
 use crate::study::{Rewrite, Scheme};
 use crate::theories::{Fit, Theory};
@@ -26,6 +27,8 @@ macro_rules! flag_values {
         }
     };
 }
+
+flag_values!(Format { Table = "table", Json = "json", Csv = "csv", });
 
 flag_values!(Method {
     Equisat = "equisat": "Exact, and without anything that has no bearing on satisfiability",

@@ -16,7 +16,6 @@ mod witness;
 
 pub use difference::{Extra, Pairing};
 pub use edit::replace_file;
-#[allow(unused_imports)]
 pub use explain::{ContainedQuery, Direction, Explanation, Subject, explain};
 pub use lfs::is_in_lfs;
 pub use problem::Problem;

@@ -148,7 +148,6 @@ impl fmt::Display for Inferred {
 
 impl Findings {
     /// The findings as rows.
-    #[allow(dead_code)]
     pub fn report(&self) -> StatusReport {
         self.report_of(&self.inferences())
     }

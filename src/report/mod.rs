@@ -14,7 +14,7 @@ pub use terminal::{Paths, terminal_width, wrapped, write_wrapped};
 pub use text::{brief, counted, percent, printable};
 
 /// How results are printed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
     #[default]
     Table,
