@@ -38,7 +38,7 @@ def test_other_threads_run_meanwhile(job: Callable[[str], object]) -> None:
 
 def ask(index: smtidx.Index) -> tuple[str | None, int]:
     found = index.lookup(QUERY)
-    return found and found.status, len(index.redundant())
+    return found.status if found else None, len(index.redundant())
 
 
 def test_threads_share_an_index(index: smtidx.Index) -> None:

@@ -64,7 +64,8 @@ def test_one_dissent_is_a_conflict(index: smtidx.Index) -> None:
 
 def test_faulty_results_have_their_position(index: smtidx.Index) -> None:
     imported = index.import_statuses(results("open.smt2,z3,sat", "open.smt2"))
-    assert (imported.answers, [(error.path, error.line) for error in imported.refused]) == (1, [(Path("results.csv"), 3)])
+    assert imported.answers == 1
+    assert [(error.path, error.line) for error in imported.refused] == [(Path("results.csv"), 3)]
     with pytest.raises(smtidx.ResultsError, match="absent.csv"):
         index.import_statuses("absent.csv")
     with pytest.raises(smtidx.DatabaseError, match="at least 1"):
