@@ -27,7 +27,7 @@ const HELD_SHOWN: usize = 3;
 pub struct Args {
     #[command(flatten)]
     choice: Choice,
-    /// One file of each class: the first of those that declare the most statuses
+    /// Only the keeper of each class: one that is on disk and declares the most statuses
     #[arg(long)]
     unique: bool,
     /// The duplicates that can be deleted, each checked on disk against the file that stays

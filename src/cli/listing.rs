@@ -62,11 +62,15 @@ impl Layout {
 
     pub fn print_files(self, files: &[IndexedFile], context: &Context) -> anyhow::Result<()> {
         let table = || {
-            let mut table = Table::new(&["hash", "logic", "status", "known", "path"]);
+            let knows_more = files.iter().any(|file| file.known != file.statuses);
+            let known: &[&str] = if knows_more { &["known"] } else { &[] };
+            let mut table = Table::new(&[&["hash", "logic", "status"], known, &["path"]].concat());
             for file in files {
                 let (hash, logic) =
                     (file.hash.get(..SHORT_HASH).unwrap_or_default(), file.logic.as_deref().unwrap_or_default());
-                table.push([hash, logic, &brief(&file.statuses), &brief(&file.known), &path_text(&file.path)]);
+                let known = knows_more.then(|| brief(&file.known));
+                let cells = [hash.into(), logic.into(), brief(&file.statuses)];
+                table.push(cells.into_iter().chain(known).chain([path_text(&file.path)]));
             }
             table
         };

@@ -12,7 +12,7 @@ use super::status::Agree;
 use super::{Context, Outcome};
 use crate::index::{Class, IndexError};
 use crate::normal::{Form, Method};
-use crate::report::{Table, counted, printable};
+use crate::report::{Paths, Table, counted};
 use crate::source::{path_text, with_script};
 use crate::term::Status;
 
@@ -73,16 +73,18 @@ impl Found {
     }
 
     fn write(&self, out: &mut dyn Write, shown: usize) -> io::Result<()> {
-        let file = printable(&self.file);
         if self.matches.is_empty() {
-            return writeln!(out, "{file}: no match");
+            return Paths::unrelated().write_line(out, "", &self.file, ": no match");
         }
         let status = if self.conflict { "conflicting statuses" } else { &self.status };
         let is_news =
             if self.conflict { self.declared != Status::Unknown.name() } else { self.declared != self.status };
         let declared = if is_news { format!(" (declared {})", self.declared) } else { String::new() };
-        writeln!(out, "{file}: {status}{declared}, {}", counted(self.matches.len(), "match"))?;
-        self.matches.iter().take(shown).try_for_each(|path| writeln!(out, "  {}", printable(path)))?;
+        let answer = format!(": {status}{declared}, {}", counted(self.matches.len(), "match"));
+        Paths::unrelated().write_line(out, "", &self.file, &answer)?;
+        let paths = Paths::of(self.matches.iter().take(shown));
+        paths.write_folder(out)?;
+        self.matches.iter().take(shown).try_for_each(|path| paths.write_line(out, "  ", path, ""))?;
         match self.matches.len().saturating_sub(shown) {
             0 => Ok(()),
             hidden => writeln!(out, "  ... and {hidden} more; --all shows them"),

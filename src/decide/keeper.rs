@@ -57,9 +57,10 @@ pub fn ranked(mut duplicates: Vec<&IndexedFile>) -> Vec<&IndexedFile> {
     duplicates
 }
 
-/// What would be known of a class if it had only these members.
+/// What would be known of a class if it had only these members: by the usual rule, then on one solver's word.
 pub fn statuses_among<'f>(members: impl IntoIterator<Item = &'f IndexedFile>) -> Vec<Status> {
-    Class { hash: String::new(), members: members.into_iter().cloned().collect() }.statuses()
+    let class = Class { hash: String::new(), members: members.into_iter().cloned().collect() };
+    [class.statuses(), class.statuses_by(1)].concat()
 }
 
 fn count_known(statuses: &[Status]) -> usize {

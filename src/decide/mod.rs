@@ -12,7 +12,6 @@ mod select;
 mod similar;
 mod split;
 mod template;
-mod ties;
 
 pub use crate::curate::near::DEFAULT_NEAR;
 pub use groups::{Group, Member, classes, clusters, templates};
@@ -25,6 +24,11 @@ pub use split::{Assigned, Part, Shares, split};
 pub(crate) use template::missing_templates;
 
 type Result<T> = std::result::Result<T, crate::index::IndexError>;
+
+/// A file's random number. It comes from the problem, so it is the same wherever the library lies and however it grows.
+fn lot(file: &crate::index::IndexedFile, seed: u64) -> u64 {
+    xxhash_rust::xxh3::xxh3_64_with_seed(file.hash.as_bytes(), seed)
+}
 
 /// Groups items by a key, and keeps their order.
 fn group_by<T, K: Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {

@@ -71,6 +71,8 @@ pub enum Reason {
     Unreadable(String),
     #[error("it has no query, so its form does not say what it is for")]
     NoQuery,
+    #[error("it has commands after `exit`, which are no part of its form")]
+    AfterExit,
     #[error("the checker does not confirm that it duplicates its keeper: {0}")]
     Unconfirmed(String),
     #[error("its keeper is {}, but {reason}", path_text(keeper))]
@@ -150,6 +152,9 @@ fn holds(keeper: &IndexedFile, others: &[&IndexedFile], budget: u64) -> Vec<Opti
             Storage::Plain | Storage::Link | Storage::Missing => {}
         }
         let (kept, own) = (kept.as_ref().map_err(Reason::clone)?, read_as_indexed(file)?);
+        if own.script.after_exit.is_some() {
+            return Err(Reason::AfterExit);
+        }
         verified_renaming([kept, &own], budget).map_err(|cause| Reason::Unconfirmed(cause.to_string()))?;
         let before = declared.len();
         declared.extend(declared_queries(file));

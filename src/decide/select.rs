@@ -7,9 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::keeper::{Within, keepers};
 use super::listing::{Listing, list, only};
-use super::ties::{Ties, lot};
-use super::{Result, group_by, numbered};
-use crate::curate::near::Pairs;
+use super::{Result, group_by, lot, numbered, template};
+use crate::curate::near::{Clusters, Pairs};
 use crate::index::{Index, IndexedFile};
 
 /// How many files to draw. If there are fewer problems, all are drawn.
@@ -54,7 +53,10 @@ pub fn select(index: &Index, listing: &Listing, quota: Quota, seed: u64, near: f
 }
 
 fn candidates<'f>(index: &Index, files: &[&'f IndexedFile], seed: u64, near: f64) -> Result<Vec<Candidate<'f>>> {
-    let Ties { templates, clusters } = Ties::of(index, files, near, Pairs::Most)?;
+    let forms = || files.iter().map(|file| file.form);
+    let (hashes, clusters) = (template::hashes(index, forms())?, Clusters::of(index, near, Pairs::Most)?);
+    let templates = numbered(forms().map(|form| hashes.get(&form).ok_or(form)));
+    let clusters = numbered(forms().map(|form| clusters.number(form).ok_or(form)));
     let families = numbered(files.iter().map(|file| (&file.logic, &file.family)));
     let candidate = |(place, &file): (usize, &&'f IndexedFile)| Candidate {
         file,

@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 
 use serde::Serialize;
 
-use super::ties::{Ties, lot};
-use super::{Result, group_by, numbered};
-use crate::curate::near::Pairs;
-use crate::graph::{UnionFind, combine};
+use super::{Result, group_by, lot, numbered, template};
+use crate::curate::near::{Clusters, Pairs};
+use crate::graph::combine;
 use crate::index::{Index, IndexError, IndexedFile};
 
 /// How much more the shares of the whole matter than those of the logics.
@@ -74,7 +73,6 @@ pub struct Assigned {
 
 /// Gives each of `files` a part. No class, template, or pair of similarity `near` or above is in two parts.
 pub fn split(index: &Index, files: Vec<IndexedFile>, shares: Shares, seed: u64, near: f64) -> Result<Vec<Assigned>> {
-    let ties = Ties::of(index, &files.iter().collect::<Vec<_>>(), near, Pairs::All)?;
     let logics = numbered(files.iter().map(|file| &file.logic));
     let bundle = |places: Vec<u32>| Bundle {
         lot: places.iter().map(|&place| lot(&files[place as usize], seed)).min().unwrap_or(0),
@@ -84,7 +82,7 @@ pub fn split(index: &Index, files: Vec<IndexedFile>, shares: Shares, seed: u64, 
             .collect(),
         places,
     };
-    let mut bundles: Vec<Bundle> = tied_together(&ties).into_iter().map(bundle).collect();
+    let mut bundles: Vec<Bundle> = tied_together(index, &files, near)?.into_iter().map(bundle).collect();
     bundles.sort_by_key(|bundle| (Reverse(bundle.places.len()), bundle.lot));
 
     let mut parts = vec![Part::Train; files.len()];
@@ -94,15 +92,14 @@ pub fn split(index: &Index, files: Vec<IndexedFile>, shares: Shares, seed: u64, 
     Ok(files.into_iter().zip(parts).map(|(file, part)| Assigned { file, part }).collect())
 }
 
-/// The places of the files that templates and clusters connect.
-fn tied_together(ties: &Ties) -> Vec<Vec<u32>> {
-    let count = ties.templates.len() as u32;
-    let mut sets = UnionFind::new(2 * count as usize);
-    for (&template, &cluster) in ties.templates.iter().zip(&ties.clusters) {
-        sets.union(template, count + cluster);
-    }
-    let roots: Vec<u32> = ties.templates.iter().map(|&template| sets.find(template)).collect();
-    group_by(0..count, |&place| roots[place as usize])
+/// The places of the files that templates and near pairs connect. A chain may lead through other indexed files.
+fn tied_together(index: &Index, files: &[IndexedFile], near: f64) -> Result<Vec<Vec<u32>>> {
+    let templates = template::hashes(index, files.iter().map(|file| file.form))?;
+    let clusters = Clusters::of(index, near, Pairs::AllAnd(&templates))?;
+    Ok(group_by(0..files.len() as u32, |&place| {
+        let form = files[place as usize].form;
+        clusters.number(form).ok_or(form)
+    }))
 }
 
 /// Files that have to be in one part.

@@ -17,7 +17,7 @@ const VERSION: u32 = FORM_VERSION * 1000 + BLANKING_VERSION;
 /// Stands for every integer and rational, whatever its sign.
 const NUMBER: &[u8] = b"0";
 
-/// The template of each of these forms, and perhaps of others.
+/// The template of each of these forms.
 pub fn hashes(index: &Index, forms: impl IntoIterator<Item = FormId>) -> Result<FxHashMap<FormId, FormHash>> {
     let method = index.method();
     let new_normalizer = || Normalizer::new(Method::Equisat);

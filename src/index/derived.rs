@@ -21,6 +21,7 @@ impl Index {
         template_of: impl Fn(&mut S, &[u8]) -> FormHash + Sync + Send,
     ) -> Result<FxHashMap<FormId, FormHash>> {
         let mut templates = self.stored_templates(version)?;
+        templates.retain(|form, _| forms.contains(form));
         let mut missing: Vec<FormId> = forms.iter().copied().filter(|form| !templates.contains_key(form)).collect();
         missing.sort_unstable();
         let mut can_store = true;

@@ -89,6 +89,11 @@ impl Paths {
         Paths::within(terminal_width(), paths)
     }
 
+    /// For paths that keep their folders.
+    pub fn unrelated() -> Paths {
+        Paths { width: terminal_width(), folder: String::new() }
+    }
+
     pub(super) fn within(width: Option<usize>, paths: impl IntoIterator<Item = impl AsRef<str>>) -> Paths {
         let mut paths = paths.into_iter().filter(|path| !path.as_ref().is_empty());
         let Some(first) = width.and_then(|_| paths.next()) else { return Paths { width, folder: String::new() } };

@@ -257,6 +257,31 @@ fn files_without_a_query_stay() {
 }
 
 #[test]
+fn a_file_with_commands_after_exit_stays() {
+    let sandbox = twins(&[("a.smt2", "sat")]);
+    sandbox.write("lib/b.smt2", benchmark("x", 1, "sat") + "(exit)\n" + &benchmark("y", 2, "sat"));
+    sandbox.write("lib/c.smt2", benchmark("x", 1, "sat") + "(exit) ; the (end)\n");
+    let sandbox = built(sandbox);
+    assert_eq!(redundant(&sandbox, ""), ["c for a"]);
+    sandbox.run("list --redundant").says("b.smt2 is not listed: it has commands after `exit`");
+}
+
+#[test]
+fn files_stay_whose_answers_settle_a_status_together() {
+    let sandbox = built(twins(&[("a.smt2", "unknown"), ("b.smt2", "unknown"), ("c.smt2", "unknown")]));
+    let import = |file: &str, solver: &str| {
+        sandbox.write(format!("{solver}.csv"), format!("path,status,solver\n{file}.smt2,sat,{solver}\n"));
+        sandbox.run(&format!("status --import {solver}.csv")).exits(0);
+    };
+    import("b", "z3");
+    assert_eq!(redundant(&sandbox, ""), ["a for b", "c for b"]);
+    import("c", "cvc5");
+    assert_eq!(redundant(&sandbox, ""), ["a for b"]);
+    sandbox.run("status --apply").exits(0);
+    assert_eq!(redundant(&built(sandbox), ""), ["b for a", "c for a"]);
+}
+
+#[test]
 fn git_deletes_the_listed_files_and_no_others_whatever_their_names() {
     let going: [&[u8]; 9] =
         [b"-f", b":!x", b":(top)only", b"two words", b"line\nend", b"\xff'\"", b"$(x)", b"z[1]", b"z[2]"];

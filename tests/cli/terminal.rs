@@ -56,9 +56,11 @@ fn library() -> Sandbox {
 fn tables_fit_the_terminal() {
     let sandbox = library();
     let script = format!("{FOLDER}{NAME}-0.smt2");
-    let with_script = ["similar", "theories"].map(|command| format!("{command} {script}"));
+    let with_script = ["similar", "theories", "lookup", "check"].map(|command| format!("{command} {script}"));
     let plain = ["list", "stats --by family", "errors", "roots", "diff earlier.db smtidx.db", "--help"];
-    for command in plain.into_iter().chain(with_script.iter().map(String::as_str)) {
+    let decisions =
+        ["list --redundant", "dups", "dups --templates", "dups --near", "select --count 2", "split", "status"];
+    for command in plain.into_iter().chain(decisions).chain(with_script.iter().map(String::as_str)) {
         for columns in [60, 80] {
             let text = on_terminal(&sandbox, &format!("{command} --quiet"), columns);
             let text = text.replace("\x1b[1m", "").replace("\x1b[4m", "").replace("\x1b[0m", "");

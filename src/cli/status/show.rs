@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use crate::cli::Context;
 use crate::evidence::{Conflict, Inferred, Said, StatusReport};
-use crate::report::{Table, counted, printable};
+use crate::report::{Paths, Table, counted, write_wrapped};
 use crate::source::path_text;
 use crate::term::Status;
 
@@ -26,17 +26,24 @@ pub fn write(out: &mut dyn Write, report: &StatusReport) -> io::Result<()> {
     table.write_aligned(out)?;
     for conflict in &report.conflicts {
         writeln!(out)?;
-        describe(conflict).iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+        let (heading, lines) = describe(conflict);
+        let paths = Paths::of(lines.iter().map(|[_, path, _]| path));
+        write_wrapped(out, 0, &heading)?;
+        paths.write_folder(out)?;
+        lines.iter().try_for_each(|[claim, path, speaker]| paths.write_line(out, claim, path, speaker))?;
     }
     Ok(())
 }
 
 pub fn note_conflicts(conflicts: &[Conflict], context: &Context) {
-    conflicts.iter().flat_map(describe).for_each(|line| context.note(line));
+    for (heading, lines) in conflicts.iter().map(describe) {
+        context.note(heading);
+        lines.iter().for_each(|line| context.note(line.concat()));
+    }
 }
 
 /// A heading, then a line for each declared or imported status, and one for the solvers of a source that agree.
-fn describe(conflict: &Conflict) -> Vec<String> {
+fn describe(conflict: &Conflict) -> (String, Vec<[String; 3]>) {
     let mut groups = BTreeMap::<_, Vec<&Said>>::new();
     for said in &conflict.claims {
         groups
@@ -51,9 +58,9 @@ fn describe(conflict: &Conflict) -> Vec<String> {
             Some(source) if is_answer => format!("  (answered by {} in {source})", solvers.join(", ")),
             _ => format!("  ({})", group[0].speaker()),
         };
-        format!("  query {query}  {:5}  {}{speaker}", status.name(), path_text(path))
+        [format!("  query {query}  {:5}  ", status.name()), path_text(path), speaker]
     });
-    [format!("conflict in class {}{cause}", conflict.hash)].into_iter().chain(lines).collect()
+    (format!("conflict in class {}{cause}", conflict.hash), lines.collect())
 }
 
 pub fn csv(report: &StatusReport) -> Table {

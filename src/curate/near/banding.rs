@@ -22,9 +22,8 @@ const WINDOW: usize = 16;
 ///
 /// Where thousands of sketches share a bucket, as files with common axioms do, sorting it by
 /// further slots brings those together that have more in common than the rest.
-pub fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
+pub fn connect(sketches: &[Sketch], threshold: f64, sets: &mut UnionFind) {
     let bucket_rows = ((CHANCE_PER_BAND.ln() / threshold.min(0.999).ln()) as usize).clamp(1, ROWS);
-    let mut sets = UnionFind::new(sketches.len());
     for band in 0..BANDS {
         let mut keyed: Vec<([u8; ROWS], u32)> =
             sketches.par_iter().enumerate().map(|(place, sketch)| (band_key(sketch, band), place as u32)).collect();
@@ -41,7 +40,6 @@ pub fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
             }
         }
     }
-    sets
 }
 
 /// Each row is the first used slot in an order of its own, so two sketches agree on a row
@@ -59,6 +57,12 @@ fn band_key(sketch: &Sketch, band: u64) -> [u8; ROWS] {
 pub mod tests {
     use super::*;
 
+    fn connected(sketches: &[Sketch], threshold: f64) -> UnionFind {
+        let mut sets = UnionFind::new(sketches.len());
+        connect(sketches, threshold, &mut sets);
+        sets
+    }
+
     pub fn altered(sketch: &Sketch, slots: usize, random: &mut fastrand::Rng) -> Sketch {
         let mut altered = sketch.clone();
         for slot in random.choose_multiple(0..SLOTS, slots) {
@@ -75,7 +79,7 @@ pub mod tests {
         for original in 0..100 {
             sketches.push(altered(&sketches[original], 24, &mut random));
         }
-        let mut sets = connect(&sketches, 0.9);
+        let mut sets = connected(&sketches, 0.9);
         assert!((0..3000).all(|original| sets.find(original) == original));
         let found = (0..100).filter(|&original| sets.find(3000 + original) == original).count();
         assert!(found >= 98, "{found} of 100 pairs");
@@ -84,6 +88,6 @@ pub mod tests {
     #[test]
     fn equal_sketches_of_different_problems_stay_below_one() {
         let sketches = vec![Sketch([7; SLOTS]); 40];
-        assert_eq!([0.999, 1.0].map(|threshold| connect(&sketches, threshold).find(39)), [0, 39]);
+        assert_eq!([0.999, 1.0].map(|threshold| connected(&sketches, threshold).find(39)), [0, 39]);
     }
 }

@@ -17,6 +17,9 @@ const BLOCKS: usize = u64::BITS as usize;
 /// The rarity of a content that one sketch alone has.
 const UNIQUE: u8 = 0;
 
+/// What comparing two sketches costs, in steps of comparing two entries.
+const COMPARISON_STEPS: u64 = 32;
+
 /// What the search needs to know of one sketch.
 struct Profile {
     /// For each block, a number that grows with the count of the sketches that have the same content there.
@@ -36,10 +39,12 @@ struct Entry {
     place: u32,
 }
 
-/// Joins all pairs at `threshold` or above.
-pub fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
+/// Joins all pairs at `threshold` or above, unless `steps` run out, and tells whether they sufficed.
+///
+/// The steps are quadratic in the size of a family whose members are all just short of the threshold.
+pub fn connect(sketches: &[Sketch], threshold: f64, sets: &mut UnionFind, steps: u64) -> bool {
     let profiles = profiles(sketches, threshold);
-    let mut join = Join { sketches, threshold, sets: UnionFind::new(sketches.len()) };
+    let mut join = Join { sketches, threshold, sets, steps };
     for block in 0..BLOCKS {
         let is_posted = |profile: &Profile| profile.prefix >> block & 1 == 1 && profile.rarities[block] != UNIQUE;
         let posted = profiles.par_iter().enumerate().filter(|(_, profile)| is_posted(profile));
@@ -56,7 +61,7 @@ pub fn connect(sketches: &[Sketch], threshold: f64) -> UnionFind {
     // At a low threshold, a pair may have no block in common.
     let loose = (0..).zip(&profiles).filter(|(_, profile)| profile.slack as usize >= BLOCKS);
     join.bucket(loose.map(|(place, profile)| Entry { rarer: u64::MAX, slack: profile.slack, place }).collect());
-    join.sets
+    join.steps > 0
 }
 
 fn content(sketch: &Sketch, block: usize) -> u32 {
@@ -115,7 +120,9 @@ impl Profile {
 struct Join<'a> {
     sketches: &'a [Sketch],
     threshold: f64,
-    sets: UnionFind,
+    sets: &'a mut UnionFind,
+    /// Those that are left.
+    steps: u64,
 }
 
 impl Join<'_> {
@@ -123,7 +130,10 @@ impl Join<'_> {
     /// So a large family costs little if it is connected.
     fn bucket(&mut self, mut rest: Vec<Entry>) {
         let mut frontier = self.take_largest_set(&mut rest);
-        while let Some(entry) = frontier.pop().or_else(|| rest.pop()) {
+        while self.steps > 0
+            && let Some(entry) = frontier.pop().or_else(|| rest.pop())
+        {
+            self.steps = self.steps.saturating_sub(rest.len() as u64);
             let mut next = 0;
             while let Some(skipped) = rest[next..].iter().position(|other| entry.may_first_meet(other)) {
                 next += skipped;
@@ -145,6 +155,7 @@ impl Join<'_> {
 
     /// Joins two sketches if they are similar, and tells whether they are in one set.
     fn links(&mut self, a: u32, b: u32) -> bool {
+        self.steps = self.steps.saturating_sub(COMPARISON_STEPS);
         let is_linked = self.sets.find(a) == self.sets.find(b)
             || similarity(&self.sketches[a as usize], &self.sketches[b as usize]) >= self.threshold;
         if is_linked {
@@ -187,7 +198,8 @@ mod tests {
     fn the_sets_are_those_of_comparing_all_pairs() {
         for (seed, threshold) in (0..).zip([0.9, 0.9, 0.9, 0.8995, 0.95, 0.999, 1.0, 0.8, 0.74, 0.45, 0.01]) {
             let sketches = families(&mut fastrand::Rng::with_seed(seed));
-            let (mut found, mut expected) = (connect(&sketches, threshold), UnionFind::new(sketches.len()));
+            let [mut found, mut expected] = [(); 2].map(|()| UnionFind::new(sketches.len()));
+            assert!(connect(&sketches, threshold, &mut found, u64::MAX));
             for (a, first) in (0..).zip(&sketches) {
                 let similar = (0..a).zip(&sketches).filter(|(_, second)| similarity(first, second) >= threshold);
                 similar.for_each(|(b, _)| expected.union(a, b));
@@ -201,6 +213,17 @@ mod tests {
     fn a_pair_is_found_that_differs_in_as_many_blocks_as_it_can() {
         let [mut near, far] = [(); 2].map(|()| Sketch([1; SLOTS]));
         (0..25).for_each(|block| near.0[4 * block] = 2);
-        assert_eq!(connect(&[near, far], 0.9).find(1), 0);
+        let mut sets = UnionFind::new(2);
+        assert!(connect(&[near, far], 0.9, &mut sets, u64::MAX) && sets.find(1) == 0);
+    }
+
+    #[test]
+    fn a_family_just_short_of_the_threshold_uses_up_the_steps_unless_it_is_joined_already() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let sketches: Vec<Sketch> = (0..500).map(|_| altered(&Sketch([1; SLOTS]), 16, &mut random)).collect();
+        let mut sets = UnionFind::new(sketches.len());
+        assert!(!connect(&sketches, 0.9, &mut sets, 100_000));
+        (1..500).for_each(|place| sets.union(0, place));
+        assert!(connect(&sketches, 0.9, &mut sets, 100_000));
     }
 }

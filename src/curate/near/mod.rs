@@ -6,11 +6,15 @@ mod complete;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::graph::UnionFind;
 use crate::index::{FormId, Index, IndexError, IndexedFile};
-use crate::normal::Sketch;
+use crate::normal::{FormHash, Sketch};
 
 /// The similarity from which scripts are near duplicates unless a user says otherwise.
 pub const DEFAULT_NEAR: f64 = 0.9;
+
+/// Some seconds of the search for all pairs, after which banding takes over if most pairs will do.
+const PATIENCE: u64 = 1 << 31;
 
 /// An indexed file, and how similar it is to some script.
 pub type Neighbour = (IndexedFile, f64);
@@ -39,10 +43,10 @@ pub fn neighbours(index: &Index, scores: Vec<(FormId, f64)>) -> Result<Vec<Neigh
 
 /// Which of the pairs at a threshold a search must find.
 #[derive(Clone, Copy)]
-pub enum Pairs {
-    /// Far below [`DEFAULT_NEAR`], this takes quadratic time.
-    All,
-    /// All from [`DEFAULT_NEAR`] on, and below it those that banding finds.
+pub enum Pairs<'a> {
+    /// All, which can take quadratic time. Forms with one of these templates count as a pair, and are not compared.
+    AllAnd(&'a FxHashMap<FormId, FormHash>),
+    /// In O(n log n): all from [`DEFAULT_NEAR`] on if that is quick, and else those that banding finds.
     Most,
 }
 
@@ -60,12 +64,22 @@ impl Clusters {
         index.for_each_sketch(|form, sketch| stored.push((sketch, form)))?;
         // The numbers of forms depend on the timing of the build's threads, and the result must not.
         stored.par_sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
-        let places = stored.iter().map(|(_, form)| *form).zip(0..).collect();
+        let places: FxHashMap<FormId, u32> = stored.iter().map(|(_, form)| *form).zip(0..).collect();
         let sketches: Vec<Sketch> = stored.into_iter().map(|(sketch, _)| sketch).collect();
-        let mut sets = match pairs {
-            Pairs::Most if threshold < DEFAULT_NEAR => banding::connect(&sketches, threshold),
-            _ => complete::connect(&sketches, threshold),
+        let mut sets = UnionFind::new(sketches.len());
+        let is_complete = match pairs {
+            Pairs::AllAnd(templates) => {
+                let mut firsts = FxHashMap::default();
+                for (template, &place) in templates.iter().filter_map(|(form, hash)| Some((hash, places.get(form)?))) {
+                    sets.union(*firsts.entry(template).or_insert(place), place);
+                }
+                complete::connect(&sketches, threshold, &mut sets, u64::MAX)
+            }
+            Pairs::Most => threshold >= DEFAULT_NEAR && complete::connect(&sketches, threshold, &mut sets, PATIENCE),
         };
+        if !is_complete {
+            banding::connect(&sketches, threshold, &mut sets);
+        }
         let numbers = (0..sketches.len() as u32).map(|place| sets.find(place)).collect();
         Ok(Clusters { sketches, places, numbers })
     }
