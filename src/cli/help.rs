@@ -8,7 +8,7 @@ use crate::report::{terminal_width, wrapped};
 
 const GROUPS: [(&str, &[&str]); 5] = [
     ("For everyone", &["build", "stats", "dups", "list", "lookup", "similar", "show", "errors"]),
-    ("For library curators", &["check", "explain", "status", "solve", "diff", "theories", "report"]),
+    ("For library curators", &["check", "explain", "status", "solve", "solvers", "diff", "theories", "report"]),
     ("For competition organizers and researchers", &["select", "split", "scramble", "audit"]),
     ("For solver users", &["normalize", "hash", "stability"]),
     ("Upkeep", &["roots", "merge", "verify", "upgrade", "completions", "man"]),

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -50,9 +51,11 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let (index, listing, within) = (context.index()?, Listing::from(args.choice), args.within.unwrap_or_default());
     if args.redundant {
         let pruning = decide::redundant(&index, &listing, within, args.budget.steps)?;
+        let roots = index.root_paths()?;
         drop(index);
         print_redundant(&pruning.redundant, args.layout, context)?;
         explain_held(&pruning.held, if args.all { usize::MAX } else { HELD_SHOWN }, context);
+        warn_of_distant_keepers(&pruning.redundant, &roots, context);
         context.remark(summary(&pruning));
         return Ok(Outcome::Done);
     }
@@ -86,6 +89,21 @@ fn explain_held(held: &[Held], shown: usize, context: &Context) {
             0 => {}
             more => context.warn(format_args!("and {more} more for such a reason; --all names them")),
         }
+    }
+}
+
+/// The other root may be a backup or a submission, which the library should not come to depend on.
+fn warn_of_distant_keepers(rows: &[Redundant], roots: &[PathBuf], context: &Context) {
+    let folders: HashSet<&Path> = roots.iter().map(PathBuf::as_path).filter(|root| root.is_dir()).collect();
+    let root_of = |path: &Path| std::path::absolute(path).ok()?.ancestors().find_map(|above| folders.get(above));
+    let distant = Vec::from_iter(rows.iter().filter(|row| root_of(&row.file.path) != root_of(&row.keeper)));
+    if let Some(Redundant { file, keeper }) = distant.first() {
+        context.warn(format_args!(
+            "another root has the keeper of {}, such as {} for {}; to prune one library, index it alone",
+            counted(distant.len(), "listed file"),
+            path_text(keeper),
+            path_text(&file.path)
+        ));
     }
 }
 

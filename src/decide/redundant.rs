@@ -59,6 +59,8 @@ pub enum Reason {
     InArchive,
     #[error("a link to a folder leads to it, so it may belong to another library")]
     BeyondLinkedFolder,
+    #[error("its keeper is only a link, to a file that may belong to another library")]
+    KeeperIsLink,
     #[error("a path that stays leads to this very file")]
     Needed,
     #[error("Git would read its path as a pattern, and delete another file too")]
@@ -144,11 +146,13 @@ fn holds(keeper: &IndexedFile, others: &[&IndexedFile], budget: u64) -> Vec<Opti
         Reason::NoQuery => reason,
         _ => Reason::Keeper { keeper: keeper.path.clone(), reason: reason.into() },
     });
+    let is_linked = kept.is_ok() && Storage::of(&keeper.path) != Storage::Plain;
     let mut declared: HashSet<usize> = declared_queries(keeper).collect();
     let mut check = |file: &IndexedFile| {
         match Storage::of(&file.path) {
             Storage::InArchive => return Err(Reason::InArchive),
             Storage::BeyondLinkedFolder => return Err(Reason::BeyondLinkedFolder),
+            Storage::Plain if is_linked => return Err(Reason::KeeperIsLink),
             Storage::Plain | Storage::Link | Storage::Missing => {}
         }
         let (kept, own) = (kept.as_ref().map_err(Reason::clone)?, read_as_indexed(file)?);

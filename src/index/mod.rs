@@ -2,6 +2,7 @@
 
 mod build;
 mod class;
+mod copies;
 mod derived;
 mod diff;
 mod error;
@@ -32,6 +33,7 @@ use std::path::PathBuf;
 
 pub use build::{BuildOptions, BuildSummary, build};
 pub use class::{Claim, Class, IndexedFile, grounds, serialize_path};
+pub use copies::own_target;
 pub use diff::{Change, Diff, diff};
 pub use error::IndexError;
 pub use filter::Filter;

@@ -13,8 +13,8 @@ use super::moves::Move;
 use super::open::has_root;
 use super::paths::{AT_OR_BELOW, SqlPath, path_at, rebased, resolve};
 use super::roots::StoredRoot;
-use super::{Index, IndexError, Result};
-use crate::source::{ContentHash, is_archive, path_text, read_unpacked};
+use super::{Index, Result};
+use crate::source::{ContentHash, is_archive, read_unpacked};
 
 /// Files by which a folder is recognized.
 const SAMPLED_FILES: usize = 32;
@@ -33,6 +33,11 @@ impl Sample<'_> {
     fn share_at(&self, to: &Path) -> f64 {
         let found = self.files.iter().filter(|(path, hash)| holds(&rebased(path, self.from, to), *hash));
         found.count() as f64 / self.files.len().max(1) as f64
+    }
+
+    /// Whether `to` has half of the files unchanged.
+    pub fn is_copied_to(&self, to: &Path) -> bool {
+        self.share_at(to) >= HALF
     }
 
     /// Whether some of the files, changed or not, would be found if they had moved to `to`.
@@ -105,6 +110,7 @@ impl Index {
             return Ok(None);
         }
         let candidates = self.recorded_candidate(root).into_iter().chain(self.guessed_candidates(root));
+        let candidates = candidates.chain(self.linked_candidates(root));
         let mut candidates = candidates.filter(|candidate| candidate.path.exists()).peekable();
         if candidates.peek().is_none() {
             return Ok(None);
@@ -114,7 +120,7 @@ impl Index {
         Ok(found.map(|found| resolve(&found.path)).transpose()?.filter(|path| *path != root.path))
     }
 
-    fn is_at_home(&self, root: &StoredRoot) -> bool {
+    pub(super) fn is_at_home(&self, root: &StoredRoot) -> bool {
         root.place.as_ref().is_some_and(|place| place.parent() == self.place.parent())
     }
 
@@ -144,37 +150,15 @@ impl Index {
         })
     }
 
-    /// If this index is a copy, and `root` lies in what was copied but did not come along: the folder that was copied,
-    /// and its copy.
-    pub(super) fn left_behind(&self, root: &StoredRoot) -> Option<(PathBuf, PathBuf)> {
-        if self.is_at_home(root) {
-            return None;
-        }
-        let name = self.place.file_name()?;
-        let recorded = root.place.iter().flat_map(|place| [place.clone(), place.with_file_name(name)]);
-        let mut places = recorded.chain(root.path.ancestors().map(|above| above.join(name)));
-        let original = places.find(|place| has_root(place, &root.path))?;
-        let mut levels = original.ancestors().zip(self.place.ancestors()).skip(1);
-        let (then, now) = levels.find(|(then, now)| then.file_name() != now.file_name())?;
-        root.path.starts_with(then).then(|| (then.into(), now.into()))
-    }
-
-    /// Fails if files that are changed or deleted by this index's paths would be those of the index it was copied from.
-    pub(super) fn expect_own_files(&self) -> Result<()> {
-        let current = std::env::current_dir().unwrap_or_default();
-        for root in self.stored_roots()? {
-            let Some((original, copy)) = self.left_behind(&root) else { continue };
-            // Whoever works in the original's folder means its files.
-            let is_in_copy = current.starts_with(&copy) && copy.starts_with(&original);
-            if is_in_copy || !current.starts_with(&original) {
-                let (index, root) = (path_text(&self.path), path_text(&root.path));
-                let word = shell_words::quote(&root);
-                return Err(IndexError::Refused(format!(
-                    "{index} is a copy, and {root} is the library of its original; name the library to work on, \
-                     which may be that one, with `smtidx roots --move {word} LIBRARY`"
-                )));
-            }
-        }
-        Ok(())
+    /// For a root that the index's original reached through a link beside it, which `cp -L` turns into a folder.
+    fn linked_candidates(&self, root: &StoredRoot) -> Vec<Candidate> {
+        let then = root.place.as_deref().and_then(Path::parent).filter(|_| root.path.is_dir());
+        let entries = then.and_then(|then| fs::read_dir(then).ok()).into_iter().flatten().flatten();
+        let candidate = |link: fs::DirEntry| {
+            let target = link.path().canonicalize().ok().filter(|target| root.path.starts_with(target))?;
+            let path = rebased(&root.path, &target, &self.place.with_file_name(link.file_name()));
+            Some(Candidate { path, share: ANY })
+        };
+        entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink())).filter_map(candidate).collect()
     }
 }

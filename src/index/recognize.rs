@@ -41,12 +41,13 @@ impl Writer {
         let by_identity: HashMap<&str, &Path> = roots.iter().map(|root| (&*root.identity, &*root.path)).collect();
         let (mut moves, mut missing) = (Vec::new(), Vec::new());
         for StoredRoot { path, identity, .. } in self.stored_roots()? {
-            match by_identity.get(&*identity).filter(|&&to| to != path) {
-                Some(&to) if (!path.exists() || resolve(&path)? == to) && self.sample(&path)?.fits(to) => {
-                    moves.push(Move { from: path, to: to.into() });
-                }
-                _ if !path.exists() => missing.push(path),
-                _ => {}
+            let real = path.exists().then(|| resolve(&path)).transpose()?;
+            match (real, by_identity.get(&*identity)) {
+                (Some(real), _) if real == path => {}
+                // A link was left in its place.
+                (Some(real), _) => moves.push(Move { from: path, to: real }),
+                (None, Some(&to)) if self.sample(&path)?.fits(to) => moves.push(Move { from: path, to: to.into() }),
+                (None, _) => missing.push(path),
             }
         }
         self.relocate(&moves)?;

@@ -142,9 +142,9 @@ impl Index {
 impl Writer {
     /// Records a root that was read. Reading does not make the library of this index's original its own.
     pub(super) fn add_root(&self, path: &Path, identity: &str) -> Result<()> {
-        match self.stored_root(path)?.filter(|root| self.left_behind(root).is_some()) {
-            Some(root) => self.put_root(path, identity, root.place.as_deref()),
-            None => self.put_root(path, identity, Some(&self.place)),
+        match self.stored_root(path)? {
+            Some(root) if self.left_behind(&root)?.is_some() => self.put_root(path, identity, root.place.as_deref()),
+            _ => self.put_root(path, identity, Some(&self.place)),
         }
     }
 

@@ -60,7 +60,7 @@ fn list_and_dups_agree_on_the_keeper() {
     assert!(sandbox.run("dups").stdout.contains("lib/b.smt2  (keeper)"));
     assert_eq!(sandbox.run("list --redundant -0").stdout, "lib/a.smt2\0lib/c.smt2\0");
     let csv = sandbox.run("list --redundant --format csv").stdout;
-    assert!(csv.starts_with("path,hash,logic,family,status,exact,size,keeper\nlib/a.smt2,"), "{csv}");
+    assert!(csv.starts_with("path,hash,logic,family,status,exact,size,known,keeper\nlib/a.smt2,"), "{csv}");
     sandbox.run("list --redundant").says("2 files can be deleted.");
     sandbox.run("list --redundant --unique").exits(2);
     sandbox.run("list --within logic").exits(2);
@@ -114,6 +114,25 @@ fn a_keeper_that_is_a_link_keeps_the_link_that_it_needs() {
     symlink("../elsewhere/real.smt2", sandbox.path("lib/b.smt2")).unwrap();
     symlink("b.smt2", sandbox.path("lib/a.smt2")).unwrap();
     lists_nothing(&built(sandbox), "a path that stays leads to this very file");
+}
+
+#[test]
+fn a_file_does_not_make_way_for_a_link_out_of_the_library() {
+    for (target, link) in [("../elsewhere/a.smt2", "lib/a.smt2"), ("../elsewhere", "lib/folder")] {
+        let sandbox = twins(&[("b.smt2", "unknown")]);
+        sandbox.write("elsewhere/a.smt2", benchmark("x", 1, "sat"));
+        symlink(target, sandbox.path(link)).unwrap();
+        lists_nothing(&built(sandbox), "its keeper is only a link");
+    }
+}
+
+#[test]
+fn a_keeper_in_another_root_is_pointed_out() {
+    let sandbox = built(twins(&[("a.smt2", "sat"), ("b.smt2", "sat")]));
+    assert!(!sandbox.run("list --redundant").exits(0).stderr.contains("another root"));
+    shell(&sandbox, "cp -r lib backup");
+    sandbox.run("build backup").exits(0);
+    sandbox.run("list --redundant -0").exits(0).says("another root has the keeper of 2 listed files");
 }
 
 #[test]

@@ -107,6 +107,47 @@ fn a_copy_without_the_library_writes_nothing_until_it_is_told_where() {
 }
 
 #[test]
+fn an_old_index_between_two_copies_of_its_library_writes_nothing_until_it_is_told_where() {
+    let project = Project::new(true);
+    project.shell("cp -r p1 p2; rm p1/smtidx.db");
+    project.run("p2", "build").exits(0);
+    for command in ["status --apply", "list --redundant"] {
+        project.run("p2", command).exits(2).says("is a copy");
+    }
+    project.run("p2", "roots --move ../p1 .").exits(0);
+    project.run("p2", "status --apply").exits(0);
+    assert!(project.is_settled(&format!("p2/{TWIN}")) && !project.is_settled(&format!("p1/{TWIN}")));
+}
+
+#[test]
+fn a_copy_does_not_write_through_links_into_its_original() {
+    for (moved, store) in [(TWIN, "twin.smt2"), ("lib/QF_LIA/second", "second")] {
+        let project = Project::new(false);
+        project.shell(&format!("cd p1; mv {moved} {store}; ln -s \"$PWD/{store}\" {moved}"));
+        project.run("p1", "build").exits(0);
+        project.shell("cp -r p1 p2");
+        for command in ["status --apply", "status --patch"] {
+            project.run("p2", command).exits(2).says("its link was copied from");
+        }
+        assert!(!project.is_settled(&format!("p1/{TWIN}")));
+        project.run("p1", "status --apply").exits(0);
+        assert!(project.is_settled(&format!("p1/{TWIN}")));
+    }
+}
+
+#[test]
+fn a_root_behind_a_link_is_indexed_once_and_follows_a_copy_that_resolves_the_link() {
+    let project = Project::new(false);
+    project.shell("cp -r p1/lib disk; rm -r p1/lib; ln -s ../disk p1/lib");
+    assert_eq!(project.json("p1", "build")["unchanged"], 2 * FILES);
+    assert_eq!(project.json("p1", "stats")["files"], 2 * FILES);
+    project.shell("cp -rL p1 p2");
+    project.has_its_files_at("p2", ["lib", "lib.tar"]);
+    project.run("p2", "status --apply").exits(0);
+    assert!(project.is_settled(&format!("p2/{TWIN}")) && !project.is_settled(&format!("p1/{TWIN}")));
+}
+
+#[test]
 fn an_index_that_moves_alone_keeps_its_library_though_another_has_that_name() {
     for project in Project::both() {
         project.sandbox.write("p2/lib/QF_LIA/first/known.smt2", benchmark("other", 77, "sat"));

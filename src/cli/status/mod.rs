@@ -106,7 +106,8 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let inferences = findings.inferences();
     let report = findings.report_of(&inferences);
     let writing = write::Writing { inferences: &inferences, budget: rules.budget, overrule: args.overrule, context };
-    let written = if args.patch { Some(writing.print_patch(&roots)?) } else { args.apply.then(|| writing.apply()) };
+    let written =
+        if args.patch { Some(writing.print_patch(&roots)?) } else { args.apply.then(|| writing.apply(&roots)) };
     if args.patch {
         show::note_conflicts(&report.conflicts, context);
     } else {

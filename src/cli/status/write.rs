@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::cli::Context;
 use crate::curate::{Obstacle, Rewritten, is_in_lfs, patch, replace_file, rewrite_all};
 use crate::evidence::{Inference, Inferred};
+use crate::index::own_target;
 use crate::report::{counted, printable};
 use crate::source::path_text;
 
@@ -71,11 +72,11 @@ struct Part {
 }
 
 impl Writing<'_> {
-    pub fn apply(&self) -> Written {
+    pub fn apply(&self, roots: &[PathBuf]) -> Written {
         let mut written = Written::default();
-        for result in
-            rewrite_all(self.inferences, self.budget, self.overrule, |file, it| replace_file(&file.path, &it.new))
-        {
+        for result in rewrite_all(self.inferences, self.budget, self.overrule, |file, it| {
+            replace_file(&own_target(&file.path, roots)?, &it.new)
+        }) {
             written.record(result, self.context);
         }
         if !written.changed.is_empty() {
@@ -89,7 +90,7 @@ impl Writing<'_> {
         let current = std::env::current_dir()?;
         let results = rewrite_all(self.inferences, self.budget, self.overrule, |file, rewrite| {
             // Git would take a patch of a symbolic link for one of the link's text.
-            let real = file.path.canonicalize()?;
+            let real = own_target(&file.path, roots)?;
             let base = patch::base(&real, &current, roots).to_owned();
             let mut diff = Vec::new();
             patch::write_diff(&mut diff, real.strip_prefix(&base).unwrap_or(&real), &rewrite.old, &rewrite.new)?;
