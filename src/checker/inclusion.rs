@@ -31,8 +31,8 @@ pub fn verify_contained(scripts: [&Script; 2], hint: &Hint, queries: &[(usize, u
         return Err(NotVerified::QueryCount);
     }
     // Under cvc5's `:global-negate`, for one, another assertion can turn unsat into sat.
-    if let Some(option) = scripts.iter().find_map(|script| script.unknown_option.clone()) {
-        return Err(NotVerified::UnknownOption(option));
+    if let Some(setting) = scripts.iter().find_map(|script| script.unknown_setting.clone()) {
+        return Err(NotVerified::UnknownSetting(setting));
     }
     let mut inclusion = Inclusion::new(scripts, scripts[1].image(), &hint.symbols, &hint.variable_keys)?;
     queries.iter().try_for_each(|&(inner, outer)| inclusion.check(inner, outer))

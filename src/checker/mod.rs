@@ -18,7 +18,6 @@ mod tokens;
 
 pub use image::VariableKeys;
 pub use inclusion::{verify_contained, verify_equal};
-#[allow(unused_imports)]
 pub use operators::knows;
 pub use script::{Script, SymbolId};
 
@@ -46,8 +45,8 @@ pub enum NotVerified {
     /// The claim may well be true.
     #[error("the checker does not understand the {} script at {what}", if *.is_second { "second" } else { "first" })]
     NotUnderstood { is_second: bool, what: NotUnderstood },
-    #[error("the option {0} may keep a status from following by containment")]
-    UnknownOption(String),
+    #[error("the {0} may keep a status from following by containment")]
+    UnknownSetting(String),
     #[error("the renaming is not one-to-one")]
     NotOneToOne,
     #[error("`{0}` and `{1}` are declared or defined differently")]

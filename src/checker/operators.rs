@@ -218,7 +218,6 @@ pub fn is_core(name: &[u8]) -> bool {
 }
 
 /// Whether the checker understands a function or sort of this name where no script declares it.
-#[allow(dead_code)]
 pub fn knows(name: &[u8]) -> bool {
     operator(name).is_some() || indexed(name).or(indexed_by_function(name)).is_some() || sort(name).is_some()
 }

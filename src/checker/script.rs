@@ -71,8 +71,8 @@ pub struct Script {
     pub(super) history: History,
     /// Its one query is made up, and holds its definitions too.
     pub(super) lacks_query: bool,
-    /// The first option before a query whose effect is unknown.
-    pub(super) unknown_option: Option<String>,
+    /// The first option or logic before a query whose effect is unknown.
+    pub(super) unknown_setting: Option<String>,
     pub(super) variable_keys: VariableKeys,
     /// The image under those keys.
     pub(super) image: OnceLock<Image>,

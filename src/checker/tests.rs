@@ -1,4 +1,16 @@
+use std::path::{Path, PathBuf};
+
 use super::*;
+
+/// The project's files of one kind below `folder`, with their texts.
+fn files(folder: &str, extension: &str) -> Vec<(PathBuf, String)> {
+    let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).into_iter();
+    let paths = entries.map(|entry| entry.unwrap().into_path());
+    let paths = paths.filter(|path| path.extension().is_some_and(|own| own == extension));
+    let files: Vec<_> = paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect();
+    assert!(!files.is_empty(), "{folder}");
+    files
+}
 
 fn read(text: &str) -> Result<Script, NotUnderstood> {
     Script::read(text.as_bytes(), Vec::new())
@@ -39,13 +51,8 @@ fn all_hints([first, second]: [&Script; 2]) -> impl Iterator<Item = Hint> {
 
 #[test]
 fn no_hint_makes_scripts_equal_that_must_stay_apart() {
-    let files = [
-        include_str!("../../tests/cases/pairs.txt"),
-        include_str!("../../tests/cases/edges.txt"),
-        include_str!("../../tests/cases/dialects.txt"),
-        include_str!("../../tests/cases/traps.txt"),
-    ];
-    let cases = files.iter().flat_map(|file| file.split("\n== ").skip(1));
+    let files = files("tests/cases", "txt");
+    let cases = files.iter().flat_map(|file| file.1.split("\n== ").skip(1));
     let mut compared = 0;
     for case in cases.filter(|case| case.starts_with("apart ") || case.starts_with("different ")) {
         let (title, scripts) = case.split_once('\n').unwrap();
@@ -60,10 +67,7 @@ fn no_hint_makes_scripts_equal_that_must_stay_apart() {
 
 #[test]
 fn the_checker_uses_nothing_else_of_the_crate() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src/checker");
-    let files = walkdir::WalkDir::new(folder).into_iter().map(|entry| entry.unwrap().into_path());
-    for file in files.filter(|file| file.is_file() && !file.ends_with("tests.rs")) {
-        let code = std::fs::read_to_string(&file).unwrap();
+    for (file, code) in files("src/checker", "rs").iter().filter(|file| !file.0.ends_with("tests.rs")) {
         assert!(code.split("crate::").skip(1).all(|path| path.starts_with("checker::")), "{}", file.display());
         assert!(!code.contains("super::super"), "{}", file.display());
     }
@@ -173,7 +177,9 @@ fn containment_needs_equal_options_that_are_known() {
     assert_eq!(verdict(":smt.MBQI false", ":produce-models true"), Ok(()));
     assert_eq!(verdict(":encoding ascii", ":encoding ascii"), Ok(()));
     assert_eq!(verdict(":encoding ascii", ":encoding bmp"), Err(NotVerified::Options(1)));
-    assert!(matches!(verdict(":global-negate true", ":global-negate true"), Err(NotVerified::UnknownOption(_))));
+    assert!(matches!(verdict(":global-negate true", ":global-negate true"), Err(NotVerified::UnknownSetting(_))));
+    let horn = "(set-logic HORN) (check-sat)";
+    assert!(matches!(contained(horn, horn, "", &[(0, 0)]), Err(NotVerified::UnknownSetting(_))));
 }
 
 #[test]

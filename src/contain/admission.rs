@@ -1,13 +1,20 @@
 //! Which scripts take part. Equal forms need only the same text to mean the same; containment also
 //! needs that one more assertion never gains a model, so it admits only what is known to be plain logic.
 
+use crate::checker::knows;
 use crate::graph::Id;
 use crate::syntax::excerpt;
-use crate::term::{Action, BuiltinSort, Effect, Kind, Pool, Script};
+use crate::term::{Action, BuiltinSort, Effect, Kind, Logic, Pool, Role, Script};
 
 /// Options that choose what a theory means. Under each choice, more assertions have fewer models.
-const THEORY_CHOICES: [&str; 5] =
-    [":encoding", ":strings-alpha-card", ":bv-div-zero-const", ":rewriter.hi-div0", ":rewriter.hi-fp-unspecified"];
+const THEORY_CHOICES: [&str; 6] = [
+    ":smt-lib-version",
+    ":encoding",
+    ":strings-alpha-card",
+    ":bv-div-zero-const",
+    ":rewriter.hi-div0",
+    ":rewriter.hi-fp-unspecified",
+];
 
 /// Why nothing flows through a script.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,6 +45,10 @@ pub fn admit_commands(pool: &Pool, script: &Script) -> Result<Vec<Vec<u8>>, Refu
             Action::Extension(command) => return Err(extension(pool, command)),
             Action::Query(command) if !matches!(pool.text(command), b"check-sat" | b"check-sat-assuming") => {
                 return Err(extension(pool, command));
+            }
+            // A solver's own logic may choose an engine or a meaning.
+            Action::SetLogic(command) if !is_standard_logic(pool.text(pool.child(command, 0))) => {
+                return Err(extension(pool, pool.child(command, 0)));
             }
             Action::SetOption(command, Effect::Meaning) => {
                 let keyword = pool.child(command, 0);
@@ -71,7 +82,7 @@ pub fn admit_commands(pool: &Pool, script: &Script) -> Result<Vec<Vec<u8>>, Refu
     if script.is_schematic {
         return Err(Refusal::SortParameters);
     }
-    if !actions().any(|action| matches!(action, Action::Query(_))) {
+    if script.keeps_definitions || !actions().any(|action| matches!(action, Action::Query(_))) {
         return Err(Refusal::NoQuery);
     }
     choices.sort();
@@ -87,11 +98,10 @@ pub fn admit_terms(pool: &Pool, live: &[Id]) -> Result<(), Refusal> {
             Kind::Annotated | Kind::Attribute | Kind::Label | Kind::List => return Err(Refusal::Annotation),
             Kind::SortParameter => return Err(Refusal::SortParameters),
             Kind::Operator => head.tag != 0 || is_plain(pool.text(node)),
-            // These also stand for a sort's arity, a tester's `is` and a pattern's `_`.
+            Kind::Function => head.tag == Role::Plain as u8,
+            // These also stand for a sort's arity and a pattern's `_`.
             Kind::Text => {
-                head.tag != 0
-                    || matches!(pool.text(node), b"is" | b"_" | [b'0'..=b'9', ..])
-                    || is_plain(pool.text(node))
+                head.tag != 0 || matches!(pool.text(node), b"_" | [b'0'..=b'9', ..]) || is_plain(pool.text(node))
             }
             Kind::Sort => !pool.is_builtin(node, BuiltinSort::Other) || is_plain(pool.text(node)),
             _ => true,
@@ -106,7 +116,11 @@ pub fn admit_terms(pool: &Pool, live: &[Id]) -> Result<(), Refusal> {
 /// Whether a solver's function or sort, perhaps with indices, is known to depend on its operands alone.
 fn is_plain(text: &[u8]) -> bool {
     let name = text.strip_prefix(b"(_ ").and_then(|rest| rest.split(|&byte| byte == b' ').next());
-    name.unwrap_or(text) == b"const"
+    knows(name.unwrap_or(text))
+}
+
+fn is_standard_logic(name: &[u8]) -> bool {
+    str::from_utf8(name).is_ok_and(|name| Logic::parse(name).is_some())
 }
 
 fn extension(pool: &Pool, node: Id) -> Refusal {

@@ -32,17 +32,6 @@ pub struct Step {
     pub from: Query,
 }
 
-impl Step {
-    /// Of its two queries, the one that lies in the other.
-    pub fn inner(&self) -> Query {
-        if self.status == Status::Sat { self.query } else { self.from }
-    }
-
-    pub fn outer(&self) -> Query {
-        if self.status == Status::Sat { self.from } else { self.query }
-    }
-}
-
 /// A query that is known to be `unsat` lies in one that is known to be `sat`. Nothing is inferred from either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Conflict {

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use super::subject::Subject;
 use crate::index::{FormId, Index, IndexError};
-use crate::normal::DEFAULT_BUDGET;
 
 /// The summed [`Subject::size`] to keep, which takes about 400 MB.
 const KEPT_SIZE: u64 = 20_000_000;
@@ -50,7 +49,7 @@ impl<'a> Library<'a> {
         }
         let text = self.text(form)?;
         let read = || {
-            let subject = Subject::read(&text, DEFAULT_BUDGET).ok()?;
+            let subject = Subject::read(&text).ok()?;
             lock(&self.shelf).add(form, subject.size());
             Some(Arc::new(subject))
         };

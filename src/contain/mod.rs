@@ -5,8 +5,6 @@
 //! script: the inner script's stack is matched level by level, and the outer script's queries are
 //! a window that each matched conjunct narrows.
 
-#![allow(dead_code, unused_imports)]
-
 mod admission;
 mod candidates;
 mod infer;
@@ -15,15 +13,21 @@ mod links;
 mod matcher;
 mod pair;
 mod pairwise;
+mod renamings;
 mod search;
 mod stacks;
 mod subject;
 mod survey;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod window;
 
-pub use infer::{Conflict, Findings, Query, Step, infer};
-pub use pairwise::{Absent, Containment, confirm, find};
+pub use admission::Refusal;
+pub use infer::{Conflict, Findings, Query, infer};
+pub use pairwise::{Absent, Containment, find};
+pub use renamings::{Renaming, renamings};
+pub use subject::Subject;
 
 use crate::normal::DEFAULT_BUDGET;
 

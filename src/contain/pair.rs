@@ -7,7 +7,6 @@ use super::search::{Outcome, complete};
 use super::subject::Subject;
 use super::window::{Sieve, Wanted, Window};
 use crate::graph::Id;
-use crate::term::Kind;
 
 pub struct Pair<'a> {
     inner: &'a Subject,
@@ -40,9 +39,15 @@ impl<'a> Pair<'a> {
         }
     }
 
-    /// Outer queries that `query` lies in by one renaming; empty only if it lies in no wanted one.
+    /// Outer queries that `query` lies in by one renaming; empty only if it lies in no wanted one, or not in `only`.
     /// It is fastest if the queries come in order, forwards or backwards. The choices may take `limit` of the steps.
-    pub fn search(&mut self, query: u32, steps: &mut Steps, limit: Steps) -> Result<Window, Exhausted> {
+    pub fn search(
+        &mut self,
+        query: u32,
+        only: Option<u32>,
+        steps: &mut Steps,
+        limit: Steps,
+    ) -> Result<Window, Exhausted> {
         let (window, kept) = self.sieve.move_to(query, &self.wanted, steps);
         self.is_stuck &= kept > self.marks.len();
         self.marks.truncate(kept);
@@ -75,6 +80,9 @@ impl<'a> Pair<'a> {
         }
         // What was wanted when the marks were made may not be any more.
         matcher.window = matcher.window.refreshed(&self.wanted, steps);
+        if let Some(only) = only {
+            matcher.window = matcher.window.narrowed(std::slice::from_ref(&(only..only + 1)), &self.wanted, steps);
+        }
         if matcher.window.is_empty() {
             return Ok(Window::default());
         }
@@ -87,13 +95,7 @@ impl<'a> Pair<'a> {
 
     /// After a search that found a query: its declared symbols with their images, in the order of their declaration.
     pub fn symbols(&self) -> Vec<(Id, Id)> {
-        let symbols = declared_symbols(self.inner);
-        symbols.filter_map(|symbol| Some((symbol, self.matcher.as_ref()?.image(symbol)?))).collect()
+        let symbols = self.inner.symbols.iter();
+        symbols.filter_map(|&symbol| Some((symbol, self.matcher.as_ref()?.image(symbol)?))).collect()
     }
-}
-
-pub fn declared_symbols(subject: &Subject) -> impl Iterator<Item = Id> {
-    let is_declared = |kind: Kind| kind.is_symbol() && !matches!(kind, Kind::Variable | Kind::SortVariable);
-    let nodes = (0..subject.pool.len() as u32).map(Id);
-    nodes.filter(move |&node| is_declared(subject.pool.kind(node)) && subject.links.degree(node) > 0)
 }

@@ -5,9 +5,10 @@ use super::links::Links;
 use super::stacks::Stacks;
 use super::window::Keyed;
 use crate::graph::{Budget, Id, hash_node};
+use crate::normal::DEFAULT_BUDGET;
 use crate::normal::exact::{colour, merge_equal_binders};
 use crate::normal::outline::Keep;
-use crate::term::{Pool, Reading, read};
+use crate::term::{Kind, Pool, Reading, read};
 
 /// The queries of an admitted script. This much decides which pairs are worth a search.
 pub struct Queries {
@@ -22,10 +23,10 @@ pub struct Queries {
 
 impl Queries {
     /// The ids are those of any other equisat reading of `text`.
-    pub fn read(text: &[u8], pool: &mut Pool, budget: u64) -> Result<Queries, Refusal> {
+    pub fn read(text: &[u8], pool: &mut Pool) -> Result<Queries, Refusal> {
         let mut script = read(text, Reading::Equisat, pool).map_err(|_| Refusal::Unreadable)?;
         let choices = admit_commands(pool, &script)?;
-        merge_equal_binders(pool, &mut script, Keep::Problem, &mut Budget::new(budget));
+        merge_equal_binders(pool, &mut script, Keep::Problem, &mut Budget::new(DEFAULT_BUDGET));
         let stacks = Stacks::of(pool, &script);
         let live = pool.reachable(stacks.facts.iter().copied());
         admit_terms(pool, &live)?;
@@ -46,15 +47,17 @@ pub struct Subject {
     /// The facts by their tokens, and by their nodes.
     pub tokens: Keyed,
     pub terms: Keyed,
+    /// The declared symbols that some query reaches, in the order of their declaration.
+    pub symbols: Vec<Id>,
     /// The live nodes, and the distinct facts, by shape.
     nodes: Vec<Id>,
     facts: Vec<Id>,
 }
 
 impl Subject {
-    pub fn read(text: &[u8], budget: u64) -> Result<Subject, Refusal> {
+    pub fn read(text: &[u8]) -> Result<Subject, Refusal> {
         let mut pool = Pool::default();
-        let Queries { choices, stacks, live, shapes } = Queries::read(text, &mut pool, budget)?;
+        let Queries { choices, stacks, live, shapes } = Queries::read(text, &mut pool)?;
         pool.release_tables();
         let by_shape = |nodes: &[Id]| {
             let mut keyed: Vec<(u64, Id)> = nodes.iter().map(|&node| (shapes[node.index()], node)).collect();
@@ -62,7 +65,9 @@ impl Subject {
             keyed.dedup();
             keyed.into_iter().map(|(_, node)| node).collect()
         };
+        let is_declared = |kind: Kind| kind.is_symbol() && !matches!(kind, Kind::Variable | Kind::SortVariable);
         Ok(Subject {
+            symbols: live.iter().copied().filter(|&node| is_declared(pool.kind(node))).collect(),
             links: Links::of(&pool, &live, &shapes),
             tokens: Keyed::new(&stacks, stacks.tokens(&shapes)),
             terms: Keyed::new(&stacks, stacks.facts.iter().map(|fact| fact.0).collect()),

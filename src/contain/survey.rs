@@ -50,7 +50,7 @@ impl<'a> Survey<'a> {
     pub fn new(index: &'a mut Index, forms: &[(FormId, usize)], budget: u64) -> Result<Survey<'a>, IndexError> {
         let library = Library::new(index);
         let summarize = |pool: &mut Pool, &(form, count): &(FormId, usize)| {
-            let queries = Queries::read(&library.text(form)?, pool, DEFAULT_BUDGET).ok();
+            let queries = Queries::read(&library.text(form)?, pool).ok();
             Ok(queries
                 .filter(|queries| queries.stacks.tops.len() == count)
                 .map(|queries| (form, Summary::of(&queries))))

@@ -38,7 +38,7 @@ pub fn sweep(
 }
 
 /// Within one script, most containments need no renaming, and so no search.
-fn without_renaming<'a>([inner, outer]: [&'a Subject; 2]) -> Option<Sieve<'a>> {
+pub fn without_renaming<'a>([inner, outer]: [&'a Subject; 2]) -> Option<Sieve<'a>> {
     std::ptr::eq(inner, outer).then(|| Sieve::new(&inner.stacks, [&inner.terms; 2]))
 }
 
@@ -54,7 +54,7 @@ fn for_each_inner(subjects: [&Subject; 2], queries: &[u32], wanted: Wanted, step
             partner = sieve.move_to(query, &pair.wanted, &mut Steps(0)).0.queries(&pair.wanted).next();
         }
         if partner.is_none() {
-            match pair.search(query, steps, limit) {
+            match pair.search(query, None, steps, limit) {
                 Ok(window) => partner = window.queries(&pair.wanted).next(),
                 Err(Exhausted) => swept.exhausted.push(query),
             }
@@ -79,7 +79,7 @@ fn for_each_outer(subjects: [&Subject; 2], queries: &[u32], wanted: Wanted, step
     for &query in queries {
         // Another renaming may reach other queries.
         loop {
-            let Ok(window) = pair.search(query, steps, limit) else {
+            let Ok(window) = pair.search(query, None, steps, limit) else {
                 swept.exhausted.push(query);
                 break;
             };

@@ -25,6 +25,10 @@ impl Window {
         self.0.is_empty()
     }
 
+    pub fn has(&self, query: u32) -> bool {
+        self.0.get(self.0.partition_point(|run| run.end <= query)).is_some_and(|run| run.contains(&query))
+    }
+
     pub fn runs(&self) -> &[Range<u32>] {
         &self.0
     }

@@ -3,12 +3,13 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::containment;
 use super::difference::{Extra, Pairing, extras};
 use super::near;
 use super::problem::Problem;
 use super::witness::{namesakes, verified_renaming, verify_containment};
 use crate::checker::NotVerified;
-use crate::contain::{self, Absent};
+use crate::contain::Absent;
 use crate::graph::Id;
 use crate::normal::{Form, Method, Normalizer};
 use crate::syntax::ScriptError;
@@ -70,7 +71,7 @@ pub struct ContainedQuery {
     pub conjuncts_a: usize,
     /// How many the query of B has.
     pub conjuncts_b: usize,
-    /// How many queries of the inner script are found in the outer one.
+    /// How many queries of the inner script the checker has verified to lie in the outer one.
     pub found: usize,
     /// How many queries the inner script has.
     pub queries: usize,
@@ -148,7 +149,7 @@ fn contained_query(
     budget: u64,
 ) -> Result<Option<(ContainedQuery, Renaming)>, String> {
     let [inner, outer] = direction.turn(problems);
-    let found = match contain::find([inner, outer], budget) {
+    let found = match containment::find([inner, outer], budget) {
         Err(Absent::No) => return Ok(None),
         found => found.map_err(|absent| absent.to_string())?,
     };
@@ -167,8 +168,9 @@ fn contained_query(
     let [query_a, query_b] = direction.turn([found.inner_query + 1, found.outer_query + 1]);
     let [conjuncts_a, conjuncts_b] = direction.turn(found.conjuncts);
     let queries = inner.script.statuses.len();
-    let containment =
-        ContainedQuery { direction, query_a, query_b, conjuncts_a, conjuncts_b, found: found.queries, queries };
+    let others: Vec<_> = found.pairs.into_iter().filter(|pair| pair.0 != found.inner_query).collect();
+    let found = 1 + containment::confirm([inner, outer], &others, budget).into_iter().flatten().count();
+    let containment = ContainedQuery { direction, query_a, query_b, conjuncts_a, conjuncts_b, found, queries };
     let mut symbols: Renaming = symbols.into_iter().map(|pair| direction.turn(pair.into()).into()).collect();
     symbols.sort_unstable();
     Ok(Some((containment, symbols)))

@@ -1,5 +1,6 @@
 //! The curator's tools: why two scripts are the same, how near they are, and which statuses to write.
 
+mod containment;
 mod difference;
 mod edit;
 mod explain;
@@ -20,5 +21,4 @@ pub use explain::{ContainedQuery, Direction, Explanation, Subject, explain};
 pub use lfs::is_in_lfs;
 pub use problem::Problem;
 pub use rewrite::{Obstacle, Rewritten, contrary_inheritance, rewrite_all};
-#[allow(unused_imports)]
-pub use witness::{verified_renaming, verify_containment};
+pub use witness::verified_renaming;

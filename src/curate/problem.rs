@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::witness::Checked;
 use crate::checker::NotUnderstood;
+use crate::contain::{Refusal, Subject};
 use crate::graph::Id;
 use crate::syntax::ScriptError;
 use crate::term::{Kind, Pool, Reading, Script, read};
@@ -15,13 +16,15 @@ pub struct Problem {
     pub script: Script,
     /// Made when the checker is first asked about it.
     pub(super) checked: OnceLock<Result<Checked, NotUnderstood>>,
+    /// Made when a containment is first looked for.
+    pub(super) subject: OnceLock<Result<Subject, Refusal>>,
 }
 
 impl Problem {
     pub fn read(text: Vec<u8>) -> Result<Problem, ScriptError> {
         let mut pool = Pool::default();
         let script = read(&text, Reading::Equisat, &mut pool).map_err(|fault| fault.locate(&text))?;
-        Ok(Problem { text, pool, script, checked: OnceLock::new() })
+        Ok(Problem { text, pool, script, checked: OnceLock::new(), subject: OnceLock::new() })
     }
 
     /// Whether `node` is a sort or function that a command introduces, as opposed to a bound one.

@@ -5,9 +5,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::containment;
 use super::originals::{as_indexed, each_member, in_archive, read_original};
 use super::{Obstacle, Problem, verified_renaming};
-use crate::contain;
 use crate::evidence::Inference;
 use crate::index::IndexedFile;
 use crate::term::Status;
@@ -107,7 +107,7 @@ fn verify(problems: [&Problem; 2], links: &[Link], budget: u64) -> Vec<Result<()
     let pairs: Vec<_> = links.iter().filter_map(|link| link.queries).collect();
     let verdicts = match pairs.is_empty() {
         true => vec![verified_renaming(problems, budget).map(drop).map_err(|reason| reason.to_string())],
-        false => contain::confirm(problems, &pairs, budget),
+        false => containment::confirm(problems, &pairs, budget),
     };
     verdicts.into_iter().map(|verdict| verdict.map_err(Flaw::Unconfirmed)).collect()
 }

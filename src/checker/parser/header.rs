@@ -54,6 +54,7 @@ impl Parser<'_> {
         self.settings.logic = Some((name, logic.unwrap_or_default()));
         self.settings.literals.clear();
         if logic.is_none() {
+            self.settings.unknown.get_or_insert_with(|| format!("logic {}", quoted(name)));
             self.choose(b"logic", name);
         }
         Ok(())
@@ -75,7 +76,7 @@ impl Parser<'_> {
             (Effect::GlobalDeclarations, _) => return Err(format!("the value {}", quoted(value))),
             (Effect::Chooses, _) => self.choose(keyword, value),
             _ => {
-                self.settings.unknown.get_or_insert_with(|| quoted(keyword));
+                self.settings.unknown.get_or_insert_with(|| format!("option {}", quoted(keyword)));
                 self.choose(keyword, value);
             }
         }

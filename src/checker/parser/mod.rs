@@ -170,8 +170,8 @@ impl<'a> Parser<'a> {
     fn ask(&mut self) {
         let choices = self.script.table.add(Head::List, self.settings.choices.as_slice());
         self.script.history.ask(choices);
-        if self.script.unknown_option.is_none() {
-            self.script.unknown_option = self.settings.unknown.take();
+        if self.script.unknown_setting.is_none() {
+            self.script.unknown_setting = self.settings.unknown.take();
         }
     }
 
