@@ -53,8 +53,13 @@ fn blank(form: &[u8]) -> Parsed<Vec<u8>> {
         match ahead.next_word()?.text {
             b"assert" => {
                 blanker.lexer = ahead;
-                blanker.expression(&mut run)?;
+                let (has_lets, mut term) = (lets_end(blanker.lexer)? > blanker.lexer.offset(), Vec::new());
+                blanker.expression(if has_lets { &mut term } else { &mut run })?;
                 blanker.lexer.expect(b')')?;
+                if has_lets {
+                    end_run(&mut run, &mut out);
+                    write_shared_run(&term, &mut out)?;
+                }
             }
             b"define-fun" | b"define-fun-rec" | b"define-funs-rec" => blanker.expression(&mut out)?,
             b"check-sat-assuming" | b"minimize" | b"maximize" => {
@@ -78,6 +83,24 @@ fn end_run(run: &mut Vec<u8>, out: &mut Vec<u8>) {
         out.append(run);
         out.extend_from_slice(b"))");
     }
+}
+
+/// A run whose conjuncts share terms is one assertion in a form: some `let`s around an `and` or a lone conjunct.
+fn write_shared_run(term: &[u8], out: &mut Vec<u8>) -> Parsed<()> {
+    let (lets, body) = term.split_at(lets_end(Lexer::new(term))?);
+    let (conjuncts, end) = body.strip_prefix(b" ( and ").map_or((body, &b"))"[..]), |conjuncts| (conjuncts, b")"));
+    out.extend([b"(assert", lets, b" (or false ", conjuncts, end].concat());
+    Ok(())
+}
+
+/// The offset after the bindings of the `let`s that the next term starts with.
+fn lets_end(mut lexer: Lexer) -> Parsed<usize> {
+    let mut end = lexer.offset();
+    while lexer.eat(b'(') && lexer.next_word().is_ok_and(|word| word.text == b"let") {
+        lexer.walk_expression(|_| ())?;
+        end = lexer.offset();
+    }
+    Ok(end)
 }
 
 struct Blanker<'a> {
@@ -191,6 +214,8 @@ mod tests {
             "(assert (< (+ (* # x) (* # y y) (f #)) #)) (assert (or (= x #) (= y #) (= (f x) #) (= (f y) #)))",
             "(assert (or (forall ((v Int)) (< (f v) #)) (forall ((v Int)) (< (f v) #)) (= x #)))",
             "(assert (< (+ (f (f (f (f (+ x y #))))) (f (f (f (f (+ x y #)))))) x)) (assert (< y (f (f (f (f (+ x y #)))))))",
+            "(assert (< (f (f (f (f (+ x y #))))) (f (f (f (f (+ x y #)))))))",
+            "(assert (< (f (f (f (f (+ x y #))))) 6)) (assert (< (f (f (f (f (+ x y #))))) 7)) (assert (< x #))",
             "(define-fun g ((v Int)) Int (+ v #)) (push 1) (assert (< (g #) x)) (check-sat) (pop 1) (assert (< x #))",
             "(assert (< (* r %) (* r r %) (- %))) (assert (< % (* r r r)))",
             "(assert (= (str.++ s $ s) (str.++ $ s))) (assert (= (bvadd b @ @) ((_ extract 7 0) (bvmul w & &))))",
