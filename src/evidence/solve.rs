@@ -46,8 +46,8 @@ impl NamedSolver {
         };
         // The time limit may cut a line short.
         let whole_lines = finished.output.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
-        let (votes, fault) =
-            ballot.count(if finished.timed_out { &finished.output[..whole_lines] } else { &finished.output });
+        let output = if finished.timed_out { &finished.output[..whole_lines] } else { &finished.output };
+        let (votes, fault) = ballot.count(output, finished.timed_out || !finished.succeeded());
         let outcome = match fault {
             Some(Fault::Silent) if finished.timed_out => Run::TIMEOUT.into(),
             Some(_) if finished.was_terminated() => Run::TERMINATED.into(),

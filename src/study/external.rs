@@ -67,6 +67,10 @@ pub struct Finished {
 }
 
 impl Finished {
+    pub fn succeeded(&self) -> bool {
+        self.status.success()
+    }
+
     /// Whether it was told to stop from outside, as all processes of a job are at a cluster's time limit.
     pub fn was_terminated(&self) -> bool {
         // A shell reports the signal that ended its child as 128 and the number.

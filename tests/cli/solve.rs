@@ -70,6 +70,15 @@ fn the_answers_before_a_timeout_count() {
 }
 
 #[test]
+fn too_few_answers_count_only_after_a_crash() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/a.smt2", "(check-sat) (assert false) (check-sat)");
+    sandbox.run("build lib").exits(0);
+    assert_eq!(sandbox.json("solve --solver 'last=echo unsat' --solver 'first=echo sat; exit 3'")["errors"], 2);
+    assert_eq!(strings(&sandbox.json("status --agree 1")["inferred"], "status"), ["sat"]);
+}
+
+#[test]
 fn solvers_that_disagree_settle_nothing() {
     let sandbox = library(1);
     let line = "solve --solver 'one=echo sat' --solver 'two=echo sat' --solver 'three=echo unsat' --format json";
