@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::overlap::Overlap;
-use crate::evidence::{Conflict, Findings, How, Inferred};
+use crate::evidence::{Conflict, Findings, How};
 use crate::index::{Counts, IndexedFile, Overview};
 use crate::normal::Method;
 use crate::report::printable;
@@ -27,6 +27,8 @@ pub struct Data<'a> {
     classes: Vec<Listed<'a>>,
     /// A file, a query from 1, its status, how that follows, from which file, and who vouches for that one's status.
     inferences: Vec<(File, usize, Status, How, File, String)>,
+    /// The queries for which a search for a containment ran out of budget.
+    exhausted: usize,
     conflicts: Vec<Disputed>,
     failures: Vec<Failed>,
 }
@@ -119,10 +121,12 @@ impl<'a> Data<'a> {
                 members: class.members.iter().map(|file| (place(file), Status::join(&file.statuses))).collect(),
             });
         }
-        for inference in findings.inferences() {
-            let row = Inferred::of(&inference);
+        let steps = findings.inferences();
+        let report = findings.report_of(&steps);
+        for (inference, row) in steps.iter().zip(&report.inferred) {
             let query = row.from_query.filter(|&query| query > 1).map(|query| format!("query {query}"));
             let note = query.into_iter().chain(row.vouchers()).collect::<Vec<_>>().join(": ");
+            let note = row.inherited.map_or(note.clone(), |status| format!("{note} (but it inherits {status})"));
             let (file, from) = (place(inference.file), place(inference.grounds[0].file));
             inferences.push((file, row.query, row.status, row.how, from, printable(&note).into()));
         }
@@ -140,7 +144,8 @@ impl<'a> Data<'a> {
             classes: listed,
             folders,
             inferences,
-            conflicts: findings.conflicts().into_iter().map(Disputed::of).collect(),
+            exhausted: report.exhausted.unwrap_or(0),
+            conflicts: report.conflicts.into_iter().map(Disputed::of).collect(),
             failures: failed.collect(),
         }
     }

@@ -205,6 +205,10 @@ function showStatuses() {
   const from = { ...pathColumn("From", (row) => row.from), optional: true };
   const columns = [pathColumn("File", (row) => row.file), ...queryColumn(rows), statusColumn, how, from];
   showTable(rowsOf("inferences"), columns, rows, "No status follows from the evidence.");
+  if (data.exhausted > 0) {
+    const queries = counted(data.exhausted, "query", "queries");
+    select("#inferences .note").append(` For ${queries} a search for a containment ran out of budget.`);
+  }
 }
 
 function conflictEntry({ hash, contained, claims }) {
