@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::evidence::{AGREE, Answer, Solver, independent};
 use super::{FormId, Import};
-use crate::source::path_text;
+use crate::source::{ContentHash, path_text};
 use crate::term::Status;
 
 /// A file that has a form in the index.
@@ -72,6 +72,10 @@ impl IndexedFile {
             let status = *statuses.get(query).filter(|&&status| status != Status::Unknown)?;
             Some(Claim { file: self, query, status, source, solver })
         })
+    }
+
+    pub(crate) fn has_bytes(&self, bytes: &[u8]) -> bool {
+        ContentHash::parse(&self.content_hash) == Some(ContentHash::of(bytes))
     }
 
     /// Whether imports or answers belong to its bytes.

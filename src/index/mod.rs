@@ -41,6 +41,7 @@ pub use form::FormId;
 pub use imports::{Import, forget_source};
 pub use merge::{merge, merge_evidence};
 pub use moves::move_root;
+pub use open::connect_to_read;
 pub use overview::Overview;
 pub use paths::resolve;
 pub use query::{Failure, into_classes};

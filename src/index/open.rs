@@ -251,7 +251,7 @@ fn connect(path: &Path, options: &str) -> Result<Connection> {
 }
 
 /// Asks for write access, which recovery after a crash needs; SQLite does without where it is denied.
-fn connect_to_read(path: &Path) -> Result<Connection> {
+pub fn connect_to_read(path: &Path) -> Result<Connection> {
     let connection = connect(path, "mode=rw")?;
     let probe = connection.pragma_query_value(None, "user_version", |_| Ok(()));
     let has_side_file = |suffix| fs::metadata(with_suffix(path, suffix)).is_ok_and(|file| file.len() > 0);

@@ -222,6 +222,61 @@ fn a_path_matches_by_its_ending_but_never_another_benchmark() {
 }
 
 #[test]
+fn a_row_about_a_file_that_failed_goes_to_no_namesake() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/x/a.smt2", benchmark("a", 1, "unknown"));
+    sandbox.write("lib/y/x/a.smt2", "(assert");
+    sandbox.run("build lib").exits(0);
+    assert_eq!(inferred(&import(&sandbox, "/cluster/y/x/a.smt2,sat\nx/../a/b/../../y/x/a.smt2,sat", 0)).len(), 0);
+    assert_eq!(sandbox.run_with_input("status --import -", "a.smt2,sat").exits(2).says("is ambiguous").stdout, "");
+}
+
+#[test]
+fn columns_of_logic_and_family_tell_namesakes_apart() {
+    let sandbox = library();
+    sandbox.write("lib/non-incremental/QF_LIA/other/b.smt2", benchmark("b", 8, "unknown"));
+    sandbox.run("build lib").exits(0);
+    let rows = "logic,family,file,status\nQF_NIA,family,family/a.smt2,unsat\nQF_LIA,gone,a.smt2,unsat\nQF_LIA,other,b.smt2,sat";
+    assert_eq!(strings(&import(&sandbox, rows, 0)["inferred"], "path"), ["lib/non-incremental/QF_LIA/other/b.smt2"]);
+}
+
+#[test]
+fn neither_an_expected_status_nor_one_solvers_word_passes_for_more() {
+    let sandbox = library();
+    let expected = "file,solver,status,verdict\nb.smt2,z3,sat,timeout\nb.smt2,cvc5,sat,timeout";
+    for rows in [expected, "file,prover,status\nb.smt2,z3,sat"] {
+        assert_eq!(inferred(&import(&sandbox, rows, 0)).len(), 0, "{rows}");
+    }
+}
+
+#[test]
+fn results_for_a_file_that_has_changed_do_not_go_to_its_old_bytes() {
+    let sandbox = Sandbox::new();
+    let write = |bound| {
+        sandbox.write("lib/a.smt2", benchmark("a", bound, "unknown"));
+        let mut archive = tar::Builder::new(Vec::new());
+        archive.append_path_with_name(sandbox.path("lib/a.smt2"), "b.smt2").unwrap();
+        sandbox.write("lib/all.tar", archive.into_inner().unwrap());
+    };
+    write(1);
+    sandbox.write("lib/copy.smt2", benchmark("a", 1, "unknown"));
+    sandbox.run("build lib").exits(0);
+    write(2);
+    let run = sandbox.run_with_input("status --import -", "a.smt2,sat\nb.smt2,sat").exits(0);
+    assert_eq!(run.says("2 about changed files").says("run `smtidx build`, then import").stdout, "");
+    write(1);
+    assert_eq!(inferred(&import(&sandbox, "a.smt2,sat", 0)).len(), 3);
+}
+
+#[test]
+fn a_source_that_reverses_a_status_gets_a_warning() {
+    let sandbox = library();
+    sandbox.write("may/runs.csv", "b.smt2,sat");
+    sandbox.write("june/runs.csv", "b.smt2,unsat");
+    sandbox.run("status --import may/runs.csv june/runs.csv").exits(0).says("june/runs.csv reverses what its source");
+}
+
+#[test]
 fn the_competitions_catalogue_gives_statuses() {
     let entry = |name, status| json!({"file": file(name), "status": status, "asserts": 1});
     let catalogue = json!({
@@ -231,36 +286,58 @@ fn the_competitions_catalogue_gives_statuses() {
     assert_eq!(inferred(&import(&library(), catalogue.to_string(), 0)), ["b sat imported"]);
 }
 
-#[test]
-fn the_librarys_database_gives_statuses_and_answers_query_by_query() {
-    let sandbox = library();
-    sandbox.write("lib/incremental/QF_LIA/family/deep/c.smt2", "(check-sat)(assert false)(check-sat)");
+/// SMT-LIB's catalogue of `a`, `b`, a script `c` of three queries and a file that is gone, with further `rows`.
+fn catalogue(rows: &str) -> Sandbox {
+    let (sandbox, incremental) = (library(), "(check-sat)(assert false)(check-sat)(check-sat)");
+    sandbox.write("lib/incremental/QF_LIA/family/deep/c.smt2", incremental);
     sandbox.run("build lib").exits(0);
-    let tables = "
+    let (single, incremental) = (benchmark("a", 1, "unknown").len(), incremental.len());
+    let tables = format!(
+        "PRAGMA journal_mode = wal;
         CREATE TABLE Families(id, name, folderName);
-        CREATE TABLE Benchmarks(id, name, family, logic, isIncremental, queryCount);
+        CREATE TABLE Benchmarks(id, name, family, logic, isIncremental, size, queryCount);
         CREATE TABLE Queries(id, benchmark, idx, status, inferredStatus);
         CREATE TABLE Solvers(id, name);
         CREATE TABLE SolverVariants(id, fullName, solver, evaluation);
         CREATE TABLE Evaluations(id, name);
-        CREATE TABLE Results(id, evaluation, query, solverVariant, cpuTime, wallclockTime, status);
+        CREATE TABLE Results(evaluation, query, solverVariant, status, wallclockTime);
         INSERT INTO Families VALUES (1, 'family', 'family');
-        INSERT INTO Benchmarks VALUES (1, 'a.smt2', 1, 'QF_LIA', 0, 1), (2, 'b.smt2', 1, 'QF_LIA', 0, 1),
-            (3, 'deep/c.smt2', 1, 'QF_LIA', 1, 2), (4, 'gone.smt2', 1, 'QF_LIA', 0, 1);
-        INSERT INTO Queries VALUES (1, 1, 1, 'unknown', 'sat'), (2, 2, 1, 'sat', NULL), (3, 3, 1, 'unknown', NULL),
-            (4, 3, 2, 'unknown', 'unsat');
+        INSERT INTO Benchmarks VALUES (1, 'a.smt2', 1, 'QF_LIA', 0, {single}, 1), (2, 'b.smt2', 1, 'QF_LIA', 0, {single}, 1),
+            (3, 'deep/c.smt2', 1, 'QF_LIA', 1, {incremental}, 3), (4, 'gone.smt2', 1, 'QF_LIA', 0, 9, 1);
+        INSERT INTO Queries(id, benchmark, idx) VALUES (1, 1, 1), (2, 2, 1), (3, 3, 1), (4, 3, 2), (5, 3, 3);
         INSERT INTO Solvers VALUES (1, 'CVC4'), (2, 'cvc5'), (3, 'Z3');
         INSERT INTO SolverVariants VALUES (1, 'master-2018', 1, 1), (2, 'cvc5', 2, 1), (3, 'z3-4.8', 3, 1);
-        INSERT INTO Evaluations VALUES (1, 'SMT-COMP 2021');
-        INSERT INTO Results VALUES (1, 1, 1, 1, 1, 1, 'sat'), (2, 1, 1, 2, 1, 1, 'sat'), (3, 1, 3, 1, NULL, NULL, 'sat'),
-            (4, 1, 4, 1, NULL, NULL, 'unsat'), (5, 1, 3, 3, NULL, NULL, 'unknown'), (6, 1, 4, 3, NULL, NULL, 'unsat');";
-    rusqlite::Connection::open(sandbox.path("catalogue.sqlite")).unwrap().execute_batch(tables).unwrap();
+        INSERT INTO Evaluations VALUES (1, 'SMT-COMP 2021'), (2, 'SMT-COMP 2024');"
+    );
+    let database = rusqlite::Connection::open(sandbox.path("catalogue.sqlite")).unwrap();
+    database.execute_batch(&(tables + rows)).unwrap();
+    sandbox
+}
+
+#[test]
+fn the_librarys_database_gives_statuses_and_answers_query_by_query() {
+    let sandbox = catalogue(
+        "UPDATE Queries SET inferredStatus = 'sat' WHERE id IN (1, 2);
+         INSERT INTO Results VALUES (1, 1, 1, 'sat', 1), (1, 1, 2, 'sat', 1), (1, 3, 1, 'sat', NULL),
+            (1, 4, 1, 'unsat', NULL), (1, 3, 3, 'unknown', NULL), (1, 4, 3, 'unsat', NULL);",
+    );
     let findings = sandbox.json("status --import catalogue.sqlite");
     assert_eq!(inferred(&findings), ["c unsat solvers", "b sat imported"]);
     assert_eq!(findings["inferred"][0]["query"], 2);
     sandbox.run("status --forget catalogue.sqlite").exits(0);
     let packed = zstd::encode_all(fs::File::open(sandbox.path("catalogue.sqlite")).unwrap(), 1).unwrap();
     assert_eq!(inferred(&import(&sandbox, packed, 0)), inferred(&findings));
+}
+
+#[test]
+fn the_database_gives_no_inherited_status_no_shifted_answer_and_nothing_of_another_version() {
+    let sandbox = catalogue(
+        "UPDATE Queries SET status = 'sat';
+         UPDATE Benchmarks SET size = size + 1 WHERE name = 'a.smt2';
+         INSERT INTO Results VALUES (2, 3, 2, 'unknown', NULL), (2, 4, 2, 'sat', NULL), (2, 5, 2, 'unsat', NULL);",
+    );
+    let run = sandbox.run("status --import catalogue.sqlite --agree 1 --format json").exits(0);
+    assert_eq!(inferred(&run.says("another size for 1 file").json()), ["c sat imported", "b sat imported"]);
 }
 
 #[test]

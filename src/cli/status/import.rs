@@ -18,7 +18,7 @@ pub fn import(files: &[PathBuf], options: &ImportOptions, context: &Context) -> 
     let mut failed = false;
     for file in files {
         let name = path_text(file);
-        let Imported { statuses, answers, undecided, unmatched, unfit, refused } =
+        let Imported { statuses, answers, undecided, unmatched, unfit, stale, resized, reversed, refused } =
             match evidence::import(&context.db, file, options) {
                 Ok(imported) => imported,
                 Err(ImportError::Index(error)) => return Err(error.into()),
@@ -34,13 +34,29 @@ pub fn import(files: &[PathBuf], options: &ImportOptions, context: &Context) -> 
             (unmatched, "not in the index"),
             (undecided, "without an answer"),
             (unfit, "without an answer for each query"),
+            (stale, "about changed files"),
             (refused.len(), "refused"),
         ];
         let others: String =
             others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("; {count} {what}")).collect();
         let stored = [counted(answers, "answer"), counted(statuses, "status")].join(" and ");
         context.note(format_args!("Imported {stored} from {name}{others}."));
-        if statuses + answers + unfit == 0 && unmatched > 0 {
+        if stale > 0 {
+            context.warn(format_args!(
+                "files of {name} have changed since the build; run `smtidx build`, then import it again"
+            ));
+        }
+        if resized > 0 {
+            let files = counted(resized, "file");
+            context.warn(format_args!("{name} gives another size for {files}; it may describe another release"));
+        }
+        if reversed > 0 {
+            let files = counted(reversed, "file");
+            context.warn(format_args!(
+                "{name} reverses what its source said of {files}; use --source to keep two sources apart"
+            ));
+        }
+        if statuses + answers + unfit + stale == 0 && unmatched > 0 {
             context.warn(format_args!("no answer in {name} is about an indexed file"));
         }
     }

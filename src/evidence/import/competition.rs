@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use super::paths::Name;
 use super::{ImportError, Row, Sink, track_answers_the_file};
 use crate::index::IndexError;
 use crate::syntax::ScriptError;
@@ -23,9 +24,10 @@ struct Benchmark {
 }
 
 impl Benchmark {
-    fn path(&self) -> PathBuf {
+    fn name(&self) -> Name {
         let part = if self.incremental { "incremental" } else { "non-incremental" };
-        [part, &self.logic].into_iter().chain(self.family.iter().map(String::as_str)).chain([&*self.name]).collect()
+        let folders = [part, &self.logic].into_iter().chain(self.family.iter().map(String::as_str));
+        PathBuf::from_iter(folders.chain([&*self.name])).into()
     }
 }
 
@@ -51,14 +53,14 @@ impl From<SolverResult> for Row {
     fn from(SolverResult { track, solver, file, result, wallclock_time }: SolverResult) -> Row {
         // A model or a core that failed its validation has a word of its own, and is no vote.
         let answer = Status::parse(result.to_ascii_lowercase().as_bytes()).filter(|_| track_answers_the_file(&track));
-        let (path, statuses) = (file.path(), Vec::from_iter(answer));
-        Row { path, statuses, solver: Some(solver), setting: track, seconds: wallclock_time, ..Row::default() }
+        let (name, statuses) = (file.name(), Vec::from_iter(answer));
+        Row { name, statuses, solver: Some(solver), setting: track, seconds: wallclock_time, ..Row::default() }
     }
 }
 
 impl From<Entry> for Row {
     fn from(Entry { file, status }: Entry) -> Row {
-        Row { path: file.path(), statuses: Vec::from_iter(Status::parse(status.as_bytes())), ..Row::default() }
+        Row { name: file.name(), statuses: Vec::from_iter(Status::parse(status.as_bytes())), ..Row::default() }
     }
 }
 

@@ -5,19 +5,20 @@ mod competition;
 mod paths;
 mod table;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use crate::curate::originals;
 use crate::index::evidence::{Recorder, SOLVE, Statement};
-use crate::index::{IndexError, IndexedFile};
+use crate::index::{Filter, IndexError, IndexedFile};
 use crate::source::{Compression, describe, is_stdin, path_text, read_unpacked};
 use crate::syntax::ScriptError;
 use crate::term::Status;
-use paths::{Match, Paths};
+use paths::{Match, Name, Paths};
 
 const MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -44,6 +45,12 @@ pub struct Imported {
     pub unmatched: usize,
     /// Solvers' results and catalogue entries that do not have one answer for each query of their file.
     pub unfit: usize,
+    /// About files that have changed since they were indexed, so that either version may be meant.
+    pub stale: usize,
+    /// Benchmarks of SMT-LIB's catalogue that differ in size from the indexed file of their name.
+    pub resized: usize,
+    /// Of `statuses`, those that replace the opposite one from the same source.
+    pub reversed: usize,
     /// Faulty rows. In a table the column is the number of the field; elsewhere the line is the number of the record.
     pub refused: Vec<ScriptError>,
 }
@@ -78,12 +85,18 @@ pub fn import(db: &Path, file: &Path, options: &ImportOptions) -> Result<Importe
         return Err(IndexError::Refused(format!("'{SOLVE}' is the source of `smtidx solve`; choose another")).into());
     }
     let recorder = Recorder::open(db)?;
-    let files = recorder.files()?;
-    let paths = Paths::of(&files, &recorder.index().root_paths()?);
-    let mut sink = Sink { file, source: &source, recorder, paths, doubtful: Vec::new(), counts: Imported::default() };
+    let (files, failures) = (recorder.files()?, recorder.index().failures(&Filter::default())?);
+    let paths = Paths::of(&files, &failures, &recorder.index().root_paths()?);
+    let changed = originals::changed(&files, &recorder.stamps()?);
+    let mut sink =
+        Sink { file, source: &source, recorder, paths, changed, doubtful: Vec::new(), counts: Imported::default() };
     let mut content = Content::open(file).map_err(|error| sink.unreadable(describe(file, &error)))?;
     match content.start.strip_prefix(MARK).unwrap_or(&content.start).trim_ascii_start() {
         start if start.starts_with(b"SQLite format 3\0") => catalogue::read(content, &mut sink)?,
+        _ if content.start.get(257..262) == Some(b"ustar") => {
+            let cause = "this is an archive; name a file in it, as in ARCHIVE.tar.xz/results.csv, or unpack it";
+            return Err(sink.unreadable(ScriptError::at_start(cause)));
+        }
         [b'{', ..] => {
             if content.start.starts_with(MARK) {
                 content.start.drain(..MARK.len());
@@ -133,7 +146,7 @@ impl Content {
 /// One row of any format.
 #[derive(Clone, Default)]
 struct Row {
-    path: PathBuf,
+    name: Name,
     /// One for each query.
     statuses: Vec<Status>,
     source: Option<String>,
@@ -151,6 +164,8 @@ struct Sink<'a> {
     source: &'a str,
     recorder: Recorder,
     paths: Paths<'a>,
+    /// The ids of the files that are no longer as they were indexed.
+    changed: HashSet<i64>,
     /// Rows from another layout of folders, with the number of components that they share with their file.
     doubtful: Vec<(&'a IndexedFile, usize, Row)>,
     counts: Imported,
@@ -172,12 +187,12 @@ impl<'a> Sink<'a> {
 
     /// The row's file, with the length of their common ending if that is all that speaks for it.
     fn find(&mut self, row: &Row) -> Option<(&'a IndexedFile, Option<usize>)> {
-        match self.paths.find(&row.path) {
+        match self.paths.find(&row.name) {
             Match::Sure(file) => return Some((file, None)),
             Match::Likely(file, shared) => return Some((file, Some(shared))),
             Match::None => self.counts.unmatched += 1,
             Match::Ambiguous(first, second) => {
-                let [path, first, second] = [&row.path, &first.path, &second.path].map(|path| path_text(path));
+                let [path, first, second] = [&row.name.path, first, second].map(path_text);
                 self.refuse(row, 0, format!("{path} is ambiguous: it fits {first} and {second}"));
             }
         }
@@ -193,7 +208,9 @@ impl<'a> Sink<'a> {
             setting: &row.setting,
             seconds: row.seconds,
         };
-        if given == wanted && self.recorder.put(file, &statement)? {
+        if self.changed.contains(&file.id) {
+            self.counts.stale += 1;
+        } else if given == wanted && self.recorder.put(file, &statement)? {
             *(if row.solver.is_some() { &mut self.counts.answers } else { &mut self.counts.statuses }) += 1;
         } else if row.solver.is_some() || row.fields.is_none() {
             self.counts.unfit += 1;
@@ -219,11 +236,11 @@ impl<'a> Sink<'a> {
         let doubtful = std::mem::take(&mut self.doubtful);
         let mut best: HashMap<i64, (usize, &Path, Option<&Path>)> = HashMap::new();
         for (file, shared, row) in &doubtful {
-            let entry = best.entry(file.id).or_insert((*shared, &row.path, None));
+            let entry = best.entry(file.id).or_insert((*shared, &row.name.path, None));
             if *shared > entry.0 {
-                *entry = (*shared, &row.path, None);
-            } else if *shared == entry.0 && row.path != entry.1 {
-                entry.2 = Some(&row.path);
+                *entry = (*shared, &row.name.path, None);
+            } else if *shared == entry.0 && row.name.path != entry.1 {
+                entry.2 = Some(&row.name.path);
             }
         }
         for (file, shared, row) in &doubtful {
@@ -237,6 +254,7 @@ impl<'a> Sink<'a> {
             }
         }
         self.counts.refused.sort_by_key(|error| error.line);
+        self.counts.reversed = self.recorder.reversed;
         self.recorder.commit()?;
         Ok(self.counts)
     }

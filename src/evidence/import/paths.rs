@@ -5,10 +5,10 @@
 
 use std::collections::{HashMap, HashSet};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use crate::index::{IndexedFile, resolve};
-use crate::source::{ContentHash, read_unpacked};
+use crate::index::{Failure, IndexedFile, resolve};
+use crate::source::read_unpacked;
 use crate::term::Logic;
 
 #[derive(Clone, Copy)]
@@ -17,45 +17,80 @@ pub enum Match<'a> {
     Sure(&'a IndexedFile),
     /// The path ends with the file's path below its root, and with so many of its components in all.
     Likely(&'a IndexedFile, usize),
-    Ambiguous(&'a IndexedFile, &'a IndexedFile),
+    Ambiguous(&'a Path, &'a Path),
+}
+
+/// How a row names its file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Name {
+    pub path: PathBuf,
+    /// The logic or family that the row gives beside its path.
+    pub folders: Vec<String>,
+}
+
+impl From<PathBuf> for Name {
+    fn from(path: PathBuf) -> Name {
+        Name { path, folders: Vec::new() }
+    }
+}
+
+/// A file that a row may mean.
+struct Candidate<'a> {
+    /// Nothing if it could not be indexed. Its rows must not go to a namesake.
+    file: Option<&'a IndexedFile>,
+    shown: &'a Path,
+    absolute: PathBuf,
+    /// The number of its components below its root.
+    below: usize,
+}
+
+impl Candidate<'_> {
+    fn sets_logic(&self, logic: &[u8]) -> bool {
+        self.file.is_none_or(|file| file.logic.as_deref().map(str::as_bytes) == Some(logic))
+    }
+
+    fn belongs_to(&self, folder: &str) -> bool {
+        let own = Parts::of(&self.absolute).0;
+        self.sets_logic(folder.as_bytes()) || Parts::of(folder.as_ref()).0.iter().all(|name| own.contains(name))
+    }
 }
 
 pub struct Paths<'a> {
-    /// Each file with its absolute path, and the number of its components below its root.
-    files: Vec<(&'a IndexedFile, PathBuf, usize)>,
+    files: Vec<Candidate<'a>>,
     /// Places in `files`, by the last component and by the last two.
     by_ending: HashMap<Vec<u8>, Vec<usize>>,
-    found: HashMap<PathBuf, Match<'a>>,
+    found: HashMap<Name, Match<'a>>,
     named: HashSet<i64>,
 }
 
 impl<'a> Paths<'a> {
-    pub fn of(files: &'a [IndexedFile], roots: &[PathBuf]) -> Paths<'a> {
+    pub fn of(files: &'a [IndexedFile], failures: &'a [Failure], roots: &[PathBuf]) -> Paths<'a> {
         let current = std::env::current_dir().unwrap_or_default();
         let roots: HashSet<&Path> = roots.iter().map(|root| &**root).collect();
         let mut paths =
             Paths { files: Vec::new(), by_ending: HashMap::new(), found: HashMap::new(), named: HashSet::new() };
-        for (place, file) in files.iter().enumerate() {
-            let path = current.join(&file.path);
-            let below = path.ancestors().take_while(|above| !roots.contains(above)).count();
-            let parts = Parts::of(&path).0;
+        let failed = failures.iter().map(|failure| (None, &*failure.path));
+        for (place, (file, shown)) in files.iter().map(|file| (Some(file), &*file.path)).chain(failed).enumerate() {
+            let absolute = current.join(shown);
+            let below = absolute.ancestors().take_while(|above| !roots.contains(above)).count();
+            let parts = Parts::of(&absolute).0;
             for length in 1..=parts.len().min(2) {
                 paths.by_ending.entry(parts[parts.len() - length..].join(&b'/')).or_default().push(place);
             }
-            paths.files.push((file, path, below));
+            paths.files.push(Candidate { file, shown, absolute, below });
         }
         paths
     }
 
-    pub fn find(&mut self, path: &Path) -> Match<'a> {
-        if let Some(&found) = self.found.get(path) {
+    pub fn find(&mut self, name: &Name) -> Match<'a> {
+        if let Some(&found) = self.found.get(name) {
             return found;
         }
-        let Some(found) = self.search(path) else { return Match::None };
+        let Some(found) = self.search(name) else { return Match::None };
         if let Match::Sure(file) = found {
             self.named.insert(file.id);
         }
-        self.found.insert(path.into(), found);
+        self.found.insert(name.clone(), found);
         found
     }
 
@@ -65,30 +100,26 @@ impl<'a> Paths<'a> {
     }
 
     /// Nothing if no file even has that name, as holds for most rows of a competition.
-    fn search(&self, path: &Path) -> Option<Match<'a>> {
+    fn search(&self, Name { path, folders }: &Name) -> Option<Match<'a>> {
         let row = Parts::of(path);
         let ending =
             |parts: &Parts, length| self.by_ending.get(&parts.0[parts.0.len().saturating_sub(length)..].join(&b'/'));
         ending(&row, 1)?;
         let resolved = resolve(path).unwrap_or_default();
-        let mut namesakes = ending(&Parts::of(&resolved), 2).into_iter().flatten().map(|&place| &self.files[place]);
-        if let Some(&(file, ..)) = namesakes.find(|(_, own, _)| *own == resolved) {
-            return Some(Match::Sure(file));
-        }
-        let candidates = ending(&row, 2).into_iter().flatten().map(|&place| &self.files[place]);
-        let mut fits: Vec<_> = candidates
-            .filter_map(|(file, own, below)| Some((row.fit(&Parts::of(own), *below, file)?, *file)))
-            .collect();
-        fits.sort_by_key(|&(fit, _)| std::cmp::Reverse(fit));
-        let Some(&(best, file)) = fits.first() else { return Some(Match::None) };
-        let rival = fits.iter().find(|&&(fit, other)| fit == best && other.content_hash != file.content_hash);
-        let is_another_file = || {
-            path.is_file()
-                && read_unpacked(path)
-                    .is_ok_and(|bytes| ContentHash::parse(&file.content_hash) != Some(ContentHash::of(&bytes)))
+        let namesakes = |parts: &Parts| {
+            let all = ending(parts, 2).into_iter().flatten().map(|&place| &self.files[place]);
+            all.filter(|candidate| folders.iter().all(|folder| candidate.belongs_to(folder)))
         };
-        Some(match rival {
-            Some(&(_, other)) => Match::Ambiguous(file, other),
+        if let Some(candidate) = namesakes(&Parts::of(&resolved)).find(|candidate| candidate.absolute == resolved) {
+            return Some(candidate.file.map_or(Match::None, Match::Sure));
+        }
+        let mut fits: Vec<_> = namesakes(&row).filter_map(|candidate| Some((row.fit(candidate)?, candidate))).collect();
+        fits.sort_by_key(|&(fit, _)| std::cmp::Reverse(fit));
+        let Some(&(best, &Candidate { file: Some(file), .. })) = fits.first() else { return Some(Match::None) };
+        let differs = |other: &Candidate| other.file.is_none_or(|other| other.content_hash != file.content_hash);
+        let is_another_file = || path.is_file() && read_unpacked(path).is_ok_and(|bytes| !file.has_bytes(&bytes));
+        Some(match fits.iter().find(|&&(fit, other)| fit == best && differs(other)) {
+            Some(&(_, other)) => Match::Ambiguous(&file.path, other.shown),
             None if is_another_file() => Match::None,
             None if best.is_sure => Match::Sure(file),
             None => Match::Likely(file, best.shared),
@@ -107,9 +138,14 @@ struct Parts<'p>(Vec<&'p [u8]>);
 
 impl<'p> Parts<'p> {
     fn of(path: &'p Path) -> Parts<'p> {
-        let names = path.components().filter(|part| matches!(part, Component::Normal(_)));
-        let mut parts: Vec<&[u8]> =
-            names.flat_map(|name| name.as_os_str().as_bytes().split(|&byte| byte == b'\\')).collect();
+        let mut parts = Vec::new();
+        for name in path.as_os_str().as_bytes().split(|byte| b"/\\".contains(byte)) {
+            match name {
+                b"" | b"." => {}
+                b".." => _ = parts.pop(),
+                _ => parts.push(name),
+            }
+        }
         if let Some(name) = parts.last_mut() {
             let endings = [&b".zst"[..], b".gz", b".xz", b".bz2"];
             *name = endings.iter().find_map(|ending| name.strip_suffix(*ending)).unwrap_or(name);
@@ -135,8 +171,9 @@ impl<'p> Parts<'p> {
         Some((self.0[place], self.0.len() - place))
     }
 
-    /// How well this path from elsewhere fits `file`, whose path is `own`, with `below` components below its root.
-    fn fit(&self, own: &Parts, below: usize, file: &IndexedFile) -> Option<Fit> {
+    /// How well this path from elsewhere fits `file`.
+    fn fit(&self, file: &Candidate) -> Option<Fit> {
+        let (own, below) = (Parts::of(&file.absolute), file.below);
         let shared = self.0.iter().rev().zip(own.0.iter().rev()).take_while(|(a, b)| a == b).count();
         if self.part().zip(own.part()).is_some_and(|(a, b)| a.1 != b.1) {
             return None;
@@ -148,10 +185,7 @@ impl<'p> Parts<'p> {
             _ if shared == self.0.len() => true,
             (Some((_, length)), Some((_, own_length))) => shared >= length.max(own_length),
             (Some((logic, length)), None) => {
-                shared >= length
-                    || shared + 1 == length
-                        && shared >= below
-                        && file.logic.as_deref().map(str::as_bytes) == Some(logic)
+                shared >= length || shared + 1 == length && shared >= below && file.sets_logic(logic)
             }
             (None, _) => {
                 let covers = shared >= below && own_logic.is_none_or(|(_, length)| shared + 1 >= length);

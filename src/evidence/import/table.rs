@@ -3,13 +3,15 @@
 use std::ffi::OsStr;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
 use csv::ByteRecord;
 
+use super::paths::Name;
 use super::{ImportError, Row, Sink, track_answers_the_file};
 use crate::source::{decode, describe, is_script, read_bounded};
 use crate::syntax::{Lines, ScriptError, excerpt};
-use crate::term::Status;
+use crate::term::{Logic, Status};
 
 const WANTED: &str =
     "the columns wanted are `benchmark`, `solver` and `result`, or `path`, `status` and perhaps `source`";
@@ -100,6 +102,8 @@ fn names_script(record: &ByteRecord) -> bool {
 struct Columns {
     path: usize,
     status: usize,
+    logic: Option<usize>,
+    family: Option<usize>,
     source: Option<usize>,
     solver: Option<usize>,
     configuration: Option<usize>,
@@ -113,12 +117,15 @@ impl Columns {
         let column =
             |names: &str| names.split(' ').find_map(|name| header.iter().position(|field| is_named(field, name)));
         let path = column("path benchmark benchmarkpath file filename filepath instance problem benchmarkname")?;
-        let solver = column("solver solvername tool");
-        // StarExec's `status` is that of the job. A result is one solver's word, and must not pass for a status.
-        let status = column(if has_solver || solver.is_some() { "result answer status" } else { "status" })?;
+        let solver = column("solver solvername solverid smtsolver prover tool engine backend");
+        // Beside a result, `status` is the job's or the expected one. One solver's word must not pass for a status.
+        let results = "result answer solverresult solveranswer solverstatus verdict response output outcome status";
+        let status = column(if has_solver || solver.is_some() { results } else { "status" })?;
         Some(Columns {
             path,
             status,
+            logic: column("logic"),
+            family: column("family"),
             source: column("source"),
             solver,
             configuration: column("configuration"),
@@ -140,8 +147,11 @@ impl Columns {
     fn row(&self, record: &ByteRecord, solver: Option<&str>) -> Row {
         let text =
             |column: Option<usize>| Some(String::from_utf8_lossy(record.get(column?).unwrap_or_default()).into_owned());
+        let path = PathBuf::from(OsStr::from_bytes(record.get(self.path).unwrap_or_default()));
+        let logic = text(self.logic).filter(|logic| Logic::parse(logic).is_some());
+        let family = text(self.family).filter(|_| path.iter().count() == 1);
         Row {
-            path: OsStr::from_bytes(record.get(self.path).unwrap_or_default()).into(),
+            name: Name { path, folders: logic.into_iter().chain(family).collect() },
             source: text(self.source).filter(|source| !source.is_empty()),
             solver: text(self.solver).or(solver.map(Into::into)),
             setting: [self.track, self.configuration].into_iter().filter_map(text).collect::<Vec<_>>().join(" "),

@@ -1,7 +1,7 @@
 //! Storing and reading what solvers and other sources said.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rusqlite::params_from_iter;
@@ -10,6 +10,7 @@ use rusqlite::types::Value;
 use super::Solver;
 use crate::index::class::parse_statuses;
 use crate::index::open::Writer;
+use crate::index::paths::path_at;
 use crate::index::{FormId, Index, IndexedFile, Result};
 use crate::term::{Pool, Reading, Status, read};
 
@@ -40,13 +41,15 @@ pub struct Recorder {
     /// The contents and sources whose earlier imports are deleted already.
     replaced: HashSet<(String, String)>,
     has_query: HashMap<FormId, bool>,
+    /// The files of which a source has said the opposite of its earlier import.
+    pub reversed: usize,
 }
 
 impl Recorder {
     pub fn open(db: &Path) -> Result<Recorder> {
         let writer = Writer::open(db)?;
         writer.begin()?;
-        Ok(Recorder { writer, replaced: HashSet::new(), has_query: HashMap::new() })
+        Ok(Recorder { writer, replaced: HashSet::new(), has_query: HashMap::new(), reversed: 0 })
     }
 
     pub fn index(&self) -> &Index {
@@ -56,6 +59,12 @@ impl Recorder {
     /// All indexed files, without the evidence that they have already.
     pub fn files(&self) -> Result<Vec<IndexedFile>> {
         self.writer.bare_files_where("1", [])
+    }
+
+    /// The stamp that each file and each archive had when it was read.
+    pub fn stamps(&self) -> Result<HashMap<PathBuf, i64>> {
+        let sql = "SELECT path, stamp FROM files WHERE stamp NOT NULL UNION ALL SELECT path, stamp FROM archives";
+        Ok(HashMap::from_iter(self.writer.rows(sql, [], |row| Ok((self.writer.shown(path_at(row, 0)?), row.get(1)?)))?))
     }
 
     /// Stores nothing, and says so, if the file has no query.
@@ -76,8 +85,12 @@ impl Recorder {
             return Ok(true);
         }
         if self.replaced.insert((content.into(), source.into())) {
-            let sql = "DELETE FROM imports WHERE content_hash = ? AND source = ?";
-            connection.prepare_cached(sql)?.execute([content, source])?;
+            let sql = "DELETE FROM imports WHERE content_hash = ? AND source = ? RETURNING status";
+            let earlier =
+                self.writer.rows(sql, [content, source], |row| Ok(parse_statuses(row.get_ref(0)?.as_bytes()?)))?;
+            let is_reversed =
+                |old: &Vec<Status>| old.iter().zip(statuses).any(|(old, &new)| old.opposite() == Some(new));
+            self.reversed += usize::from(earlier.iter().any(is_reversed));
         }
         connection
             .prepare_cached("INSERT OR IGNORE INTO imports VALUES (?, ?, ?)")?
