@@ -16,9 +16,12 @@ class CachedSolver:
     def check(self, *assertions: z3.BoolRef) -> z3.CheckSatResult:
         solver = z3.Solver()
         solver.add(*assertions)
+        script = solver.sexpr()
         try:
-            form = smtidx.normalize(solver.sexpr() + "(check-sat)")
-        except smtidx.ScriptError:
+            # z3 prints some different things alike, such as `true` and `Bool("true")`, and then cannot read its text.
+            z3.parse_smt2_string(script, ctx=z3.Context())
+            form = smtidx.normalize(script + "(check-sat)")
+        except (z3.Z3Exception, smtidx.ScriptError):
             return self.solve(solver)
         if form in self.answers:
             return self.answers[form]

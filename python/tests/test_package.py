@@ -53,6 +53,12 @@ def test_the_cache_minds_the_bodies_of_recursive_functions() -> None:
     assert answers == [z3.sat, z3.unsat]
 
 
+def test_the_cache_keeps_apart_what_z3_prints_alike() -> None:
+    cache = runpy.run_path(str(EXAMPLES / "z3_cache.py"))["CachedSolver"]()
+    for one, other in [(z3.Bool("true"), z3.BoolVal(True)), (z3.Bool(0), z3.Bool("k!0"))]:
+        assert [cache.check(one, other, z3.Not(one)), cache.check(other, other, z3.Not(one))] == [z3.unsat, z3.sat]
+
+
 def test_removed_benchmarks_keep_each_problem_in_each_logic(tmp_path: Path) -> None:
     files = {
         "non-incremental/QF_LIA/old/a.smt2": benchmark("a", 1, "sat"),
