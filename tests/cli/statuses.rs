@@ -188,6 +188,13 @@ fn what_is_not_understood_is_named_and_nothing_of_it_is_stored() {
 }
 
 #[test]
+fn nothing_is_written_after_an_import_that_may_have_lost_a_dissent() {
+    let rows = "b.smt2,z3,sat\nb.smt2,cvc5,sat\nb.smt2,STP,unsat?\n";
+    let run = library().run_with_input("status --import - --patch", rows).exits(2);
+    assert_eq!(run.says("what was refused may dissent").stdout, "");
+}
+
+#[test]
 fn a_garbled_answer_is_refused_and_not_taken_for_a_timeout() {
     let rows = "file,solver,result\nb.smt2,z3,sat.\nb.smt2,STP,TO\nb.smt2,cvc5,unsat (3 s)\nb.smt2,Q3B,ModelUnsat\n";
     let run = library().run_with_input("status --import -", rows).exits(2);

@@ -58,6 +58,8 @@ pub fn import(files: &[PathBuf], options: &ImportOptions, context: &Context) -> 
         }
         if statuses + answers + unfit + stale == 0 && unmatched > 0 {
             context.warn(format_args!("no answer in {name} is about an indexed file"));
+        } else if statuses + answers == 0 && others.is_empty() {
+            context.warn(format_args!("{name} has no rows"));
         }
     }
     Ok(failed)

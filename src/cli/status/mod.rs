@@ -99,6 +99,10 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
     let refused = import::import(&args.import, &ImportOptions { source: args.source, solver: args.solver }, context)?;
     let (mut index, rules) = (context.index()?, args.rules.rules());
     if args.patch || args.apply {
+        anyhow::ensure!(
+            !refused,
+            "no file is changed, since what was refused may dissent; mend it, or leave out --import"
+        );
         index.expect_trusted()?;
     }
     let (findings, roots) = (Findings::of(&mut index, &args.filter, rules)?, index.root_paths()?);
