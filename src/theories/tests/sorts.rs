@@ -71,7 +71,7 @@ fn each_theory_rejects_ill_sorted_terms_at_their_position() {
         ("(declare-datatype D ((d))) (assert (= i ^(as d Int)))", "`d` has sort D"),
         ("(assert ^(match l ((nil p) ((cons h t) h))))", "differ in sort"),
         ("(assert ^(match l ((nil p))))", "no case for `cons`"),
-        ("(assert (= i ^(@ m p p)))", "the argument of a function"),
+        ("(assert (= i ^(@ m p p)))", "argument 1 of `m` has sort Bool"),
         ("(assert ^(@ i i))", "applied as a function"),
         ("(assert ^(= m (lambda ((y Int)) y)))", "operand 2 of `=`"),
     ] {
