@@ -127,6 +127,11 @@ pub fn string(quoted: &[u8]) -> Vec<u8> {
     out
 }
 
+/// Whether a literal has an escape for a character that does not fit a byte.
+pub fn has_wide_character(text: &[u8]) -> bool {
+    memchr::memchr_iter(b'\\', text).any(|place| escape(&text[place..]).is_some_and(|(code, _)| code > 0xff))
+}
+
 /// The string literal for the index of `(_ char #xH)`.
 pub fn character(index: &[u8]) -> Option<Vec<u8>> {
     let mut out = vec![b'"'];

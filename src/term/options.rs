@@ -60,6 +60,11 @@ pub fn effect(keyword: &[u8], value: &[u8]) -> Effect {
     if is_harmless { Effect::None } else { Effect::Meaning }
 }
 
+/// Whether this setting makes z3 read strings over fewer characters than the standard has.
+pub fn narrows_alphabet(keyword: &[u8], value: &[u8]) -> bool {
+    keyword.eq_ignore_ascii_case(b":encoding") && !matches!(value, b"unicode" | b"\"unicode\"")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -19,3 +19,19 @@ fn a_bad_file_is_named_and_the_others_go_on() {
     let run = sandbox.run("hash bad.smt2 gone.smt2 good.smt2").exits(2).says("bad.smt2:2:3: ").says("no such file");
     assert!(run.stdout.ends_with("  good.smt2\n"));
 }
+
+#[test]
+fn a_folder_is_sent_to_the_command_that_takes_folders() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/a.smt2", benchmark("x", 1, "sat"));
+    sandbox.run("hash lib").exits(2).says("`smtidx build` takes folders");
+}
+
+#[test]
+fn commands_after_exit_get_a_warning_with_their_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib/log.smt2", "(check-sat)\n(exit)\n(assert false)\n(check-sat)\n");
+    for command in ["hash lib/log.smt2", "normalize lib/log.smt2", "build lib", "lookup lib/log.smt2"] {
+        sandbox.run(command).exits(0).says("log.smt2:3:1: the commands after `exit` are ignored");
+    }
+}

@@ -167,6 +167,7 @@ impl Reader<'_> {
         }
         self.session.may_still_be_global |= self.names.are_global;
         self.names.forget_global(&self.pool.atoms);
+        self.names.outlasting = Default::default();
         self.names.forget_numerals();
         (self.session.logic, self.session.status, self.session.header_end) = (None, None, None);
         Action::Reset

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashSet;
 
+use super::outlasting::Outlasting;
 use super::sort_syntax::is_standard_sort;
 use crate::graph::Id;
 use crate::term::AtomId;
@@ -90,6 +91,7 @@ pub(super) struct Environment {
     pub are_global: bool,
     /// The names of theories and solvers whose declarations were taken back, but not for every solver.
     pub disputed: FxHashSet<AtomId>,
+    pub outlasting: Outlasting,
     /// Functions and aliases declared with a global sort parameter.
     pub polymorphic: FxHashSet<Id>,
 }
@@ -121,6 +123,7 @@ impl Environment {
             global: Vec::new(),
             are_global: false,
             disputed: FxHashSet::default(),
+            outlasting: Outlasting::default(),
             polymorphic: FxHashSet::default(),
         }
     }
@@ -220,6 +223,9 @@ impl Environment {
                     let meaning = &mut self.meanings[atom.index()];
                     let is_builtin = meaning.class == Class::Builtin;
                     self.disputed.extend((is_builtin && is_disputed).then_some(atom));
+                    if is_disputed {
+                        self.outlasting.add(atom, meaning.term);
+                    }
                     (meaning.term, meaning.binding) = match binding {
                         Binding::Free if is_builtin && !is_disputed => (Id::NONE, Binding::Free),
                         Binding::Free => (Id::NONE, Binding::Expired),

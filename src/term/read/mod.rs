@@ -13,6 +13,7 @@ mod indexed;
 mod instances;
 mod literals;
 mod names;
+mod outlasting;
 mod overloads;
 mod settings;
 mod sort_syntax;
@@ -85,6 +86,7 @@ fn read_with(text: &[u8], reading: Reading, declares_list: bool, pool: &mut Pool
         return read_with(text, reading, true, pool);
     }
     outcome?;
+    reader.check_alphabet()?;
     if reading == Reading::Equisat && (reader.script.statuses.is_empty() || reader.session.describes_system) {
         drop(reader);
         return read_with(text, Reading::Definitions, declares_list, pool);

@@ -58,6 +58,11 @@ impl Reader<'_> {
             self.lexer.retreat(text.len() - 1 - inner);
             return self.atom_of_text(&text[..=inner], offset);
         }
+        if matches!(text[0], b'|' | b'"')
+            && let Some(place) = memchr::memchr(0, text)
+        {
+            return Err(Fault::new(offset + place, "z3 ends a name or a string at the character U+0000 here"));
+        }
         let mut tag = 0;
         let class = match text[0] {
             b'0'..=b'9' | b'#' | b'"' => Class::Literal,
@@ -164,6 +169,10 @@ impl Reader<'_> {
         }
         if meaning.class == Class::Foreign {
             return Err(self.declared_too_late(atom, offset));
+        }
+        if meaning.binding != Binding::Free && self.names.outlasting.has_rival(self.pool, atom, symbol) {
+            let name = self.name_of(atom);
+            return Err(Fault::new(offset, format!("z3 keeps an earlier `{name}` that takes the same arguments")));
         }
         if !self.names.is_declared(atom) && !self.may_be_solvers(atom) {
             let is_watched = self.current.mentions_parameter

@@ -2,7 +2,7 @@
 
 use super::{Reader, Reading};
 use crate::graph::Id;
-use crate::syntax::{Fault, Parsed, excerpt};
+use crate::syntax::{Fault, Parsed, excerpt, literal};
 use crate::term::options::{self, Effect};
 use crate::term::{Action, Kind, LiteralClass, Logic, Pool, Status, StatusSite};
 
@@ -62,6 +62,9 @@ impl Reader<'_> {
         self.push_raw_arguments()?;
         let value = self.stack.get(1).map_or(&[][..], |&value| self.pool.text(value));
         let effect = options::effect(self.pool.text(keyword), value);
+        if options::narrows_alphabet(self.pool.text(keyword), value) {
+            self.session.narrow_alphabet.get_or_insert(offset);
+        }
         if effect == Effect::Meaning {
             self.refuse_users_names(values, "the value of an option")?;
         }
@@ -92,6 +95,20 @@ impl Reader<'_> {
         let value = self.raw(number.map_or("2.0".into(), |number| format!("{:.1}", number.clamp(0.0, 9.0))).as_bytes());
         self.stack.extend([keyword, value]);
         Some(Action::SetOption(self.command_node(b"set-info"), Effect::Meaning))
+    }
+
+    /// z3 leaves an escape beyond its alphabet as it is written, so two spellings of it are two strings.
+    pub(super) fn check_alphabet(&self) -> Parsed<()> {
+        let Some(offset) = self.session.narrow_alphabet else { return Ok(()) };
+        let is_wide =
+            |node: Id| self.pool.kind(node) == Kind::Literal && literal::has_wide_character(self.pool.text(node));
+        if (0..self.pool.len() as u32).map(Id).any(is_wide) {
+            return Err(Fault::new(
+                offset,
+                "under this `:encoding`, z3 may not decode the script's escapes above `\\u{ff}`",
+            ));
+        }
+        Ok(())
     }
 
     /// Takes the versions out of the script again, unless it has a term that means something else under them.

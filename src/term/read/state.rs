@@ -24,6 +24,8 @@ pub(super) struct Session {
     pub header_end: Option<usize>,
     /// The script has claimed a version of the standard before 2.6.
     pub has_old_version: bool,
+    /// Where it first gives strings a smaller alphabet.
+    pub narrow_alphabet: Option<usize>,
     /// It has the attributes of a transition system, which no query reaches.
     pub describes_system: bool,
     /// It uses z3's own sort `List`.
