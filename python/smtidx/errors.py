@@ -39,4 +39,4 @@ class MissingIndexError(DatabaseError, FileNotFoundError):
 
 
 class IndexWarning(UserWarning):
-    """The answers of an index are in doubt: it is a shard, its build was cut short, or it needs a new build."""
+    """The answers of an index are in doubt: it is incomplete or out of date, or its build may have met a slip."""

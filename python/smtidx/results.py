@@ -169,11 +169,15 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Statuses:
-    """What follows from the evidence. `exhausted` counts the queries whose search for a containment was given up."""
+    """What follows from the evidence.
+
+    The search for containments gave up on `exhausted` queries, and left out `refused` forms.
+    """
 
     inferred: list[Inferred]
     conflicts: list[Conflict]
     exhausted: int
+    refused: int
 
 
 @dataclass(frozen=True)

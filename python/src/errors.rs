@@ -1,10 +1,11 @@
 //! From Rust's errors to the exceptions of `smtidx/errors.py`.
 
+use std::ffi::CString;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use pyo3::exceptions::{PyFileNotFoundError, PyOSError};
-use pyo3::{PyErr, import_exception};
+use pyo3::{PyErr, PyResult, Python, import_exception};
 use smtidx::{ImportError, IndexError};
 
 import_exception!(smtidx.errors, Error);
@@ -13,6 +14,13 @@ import_exception!(smtidx.errors, ResultsError);
 import_exception!(smtidx.errors, DatabaseError);
 import_exception!(smtidx.errors, MissingIndexError);
 import_exception!(smtidx.errors, IndexWarning);
+
+pub fn warn(py: Python, caveats: Vec<String>) -> PyResult<()> {
+    for caveat in caveats {
+        PyErr::warn(py, &py.get_type::<IndexWarning>(), &CString::new(caveat.replace('\0', "\\0"))?, 1)?;
+    }
+    Ok(())
+}
 
 pub fn script_error(error: smtidx::ScriptError, path: Option<PathBuf>) -> PyErr {
     ScriptError::new_err((error.message, error.line, error.column, path))

@@ -1,6 +1,5 @@
 //! The class `Index`.
 
-use std::ffi::CString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +10,7 @@ use smtidx::{Build, BuildSummary, ImportOptions, IndexError, Method, Quota, Rule
 
 use crate::arguments::{Names, Several, filter, named, required};
 use crate::connections::Connections;
-use crate::errors::{IndexWarning, file_error, import_error, index_error};
+use crate::errors::{file_error, import_error, index_error, warn};
 use crate::form::Settings;
 use crate::results::{Object, Record, grouped, records};
 use crate::script::Script;
@@ -48,9 +47,7 @@ impl Index {
         let connections = Connections::new(std::path::absolute(path)?);
         let (method, caveats) =
             connections.ask(py, Length::Long, |index| Ok((index.method(), index.caveats().map_err(index_error)?)))?;
-        for caveat in caveats {
-            PyErr::warn(py, &py.get_type::<IndexWarning>(), &CString::new(caveat)?, 1)?;
-        }
+        warn(py, caveats)?;
         Ok(Index { connections, method, summary: None })
     }
 
@@ -88,8 +85,10 @@ impl Index {
         build.budget = budget;
         build.memory = memory;
         let stop = build.stop.clone();
-        let summary = Job::start(jobs, move || build.run(db, &sources))?.wait_or_stop(py, &stop)?;
-        Ok(Index { summary: Some(summary.map_err(index_error)?), ..Index::open(py, path)? })
+        let summary =
+            Job::start(jobs, move || build.run(db, &sources))?.wait_or_stop(py, &stop)?.map_err(index_error)?;
+        warn(py, summary.caveats())?;
+        Ok(Index { summary: Some(summary), ..Index::open(py, path)? })
     }
 
     /// The absolute path of its file.

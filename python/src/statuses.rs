@@ -11,7 +11,15 @@ use crate::results::{Object, Record, record, records};
 impl Record for StatusReport {
     fn record<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let (inferred, conflicts) = (records(py, &self.inferred)?, records(py, &self.conflicts)?);
-        record!(py, Statuses { inferred: inferred, conflicts: conflicts, exhausted: self.exhausted })
+        record!(
+            py,
+            Statuses {
+                inferred: inferred,
+                conflicts: conflicts,
+                exhausted: self.exhausted.unwrap_or(0),
+                refused: self.refused.unwrap_or(0)
+            }
+        )
     }
 }
 

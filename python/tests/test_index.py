@@ -134,3 +134,18 @@ def test_a_shard_is_not_taken_for_the_whole(library: Path) -> None:
     subprocess.run([COMMAND, "build", "--shard", "0/2", library], check=True)
     with pytest.warns(smtidx.IndexWarning, match="shard 0/2"):
         smtidx.Index("smtidx.db")
+
+
+def test_a_library_that_has_moved_is_noticed(index: smtidx.Index, library: Path) -> None:
+    library.rename("moved")
+    with pytest.warns(smtidx.IndexWarning, match="library is missing"):
+        smtidx.Index(index.path)
+
+
+def test_a_build_warns_of_likely_slips(library: Path, tmp_path: Path) -> None:
+    with pytest.warns(smtidx.IndexWarning, match="'QF_LAI' matches nothing"):
+        smtidx.Index.build("a.db", library, exclude="QF_LAI")
+    with pytest.warns(smtidx.IndexWarning, match="no .smt2 file"):
+        smtidx.Index.build("b.db", write(tmp_path / "notes", {"a.txt": ""}))
+    with pytest.warns(smtidx.IndexWarning, match="a.smt2:2:.*exit"):
+        smtidx.Index.build("c.db", write(tmp_path / "joined", {"a.smt2": "(check-sat) (exit)\n(check-sat)"}))

@@ -38,9 +38,10 @@ def results(*rows: str) -> Path:
 
 def test_statuses_follow_from_twins_and_by_containment(index: smtidx.Index) -> None:
     assert inferred(index.statuses()) == {"twin": ("unsat", "duplicate", "known")}
+    assert index.statuses().exhausted == 0
     statuses = index.statuses(contained=True)
     assert inferred(statuses)["larger"] == ("unsat", "contained", "known")
-    assert (statuses.conflicts, statuses.exhausted) == ([], 0)
+    assert (statuses.conflicts, statuses.exhausted, statuses.refused) == ([], 0, 0)
     assert pandas.DataFrame(statuses.inferred).to_dict("records") == polars.DataFrame(statuses.inferred).to_dicts()
 
 

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::index::{BuildOptions, BuildSummary, Index, IndexError, build};
 use crate::normal::{DEFAULT_BUDGET, Method};
-use crate::source::{Loading, Selection};
+use crate::source::{Loading, Selection, path_text};
 
 /// The options of a build, for when the defaults of [`Index::build`] do not do.
 ///
@@ -40,7 +40,9 @@ impl Build {
     /// Does what [`Index::build`] does, with these options. A build that was stopped is an error.
     pub fn run(&self, db: impl AsRef<Path>, paths: &[impl AsRef<Path>]) -> Result<BuildSummary, IndexError> {
         let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
-        let summary = build(db.as_ref(), &paths, &self.options()?)?;
+        let options = self.options()?;
+        let mut summary = build(db.as_ref(), &paths, &options)?;
+        summary.idle_globs = options.loading.selection.unmatched_globs().map(|(_, glob)| glob.into()).collect();
         if summary.interrupted {
             return Err(IndexError::Refused("stopped; what was indexed is kept, and the next build resumes".into()));
         }
@@ -60,6 +62,17 @@ impl Build {
             ..defaults
         };
         Ok(BuildOptions { method: self.method, budget: self.budget.unwrap_or(DEFAULT_BUDGET), loading, timed: false })
+    }
+}
+
+impl BuildSummary {
+    /// What may be a slip in the build's arguments or scripts, as sentences for its user.
+    pub fn caveats(&self) -> Vec<String> {
+        let empty = (self.files == 0).then(|| "found no .smt2 file to index".into());
+        let globs = self.idle_globs.iter();
+        let globs =
+            globs.map(|glob| format!("'{glob}' matches nothing; a glob is matched with the path below a source"));
+        empty.into_iter().chain(globs).chain(self.warnings.iter().map(ToString::to_string)).collect()
     }
 }
 
@@ -84,6 +97,9 @@ impl Index {
         if self.is_suspect()? {
             caveats
                 .push("an earlier release made the classes, which are suspect until the index is built again".into());
+        }
+        for root in self.missing_roots()? {
+            caveats.push(format!("{} is missing, but still indexed; see `smtidx roots`", path_text(&root)));
         }
         Ok(caveats)
     }

@@ -58,6 +58,9 @@ pub struct BuildSummary {
     /// The files read by this build that go on after `exit`.
     #[serde(skip)]
     pub(crate) warnings: Vec<FileError>,
+    /// The globs of a [`crate::Build`] that matched nothing.
+    #[serde(skip)]
+    pub(crate) idle_globs: Vec<String>,
     #[serde(skip)]
     pub(crate) interrupted: bool,
 }
