@@ -57,6 +57,8 @@ flag_values!(Rewrite {
     Regroup = "regroup": "Regroup associative operators and assertions",
     Spelling = "spelling": "Use De Morgan's laws and other equivalent spellings",
     Naming = "naming": "Name some terms, and inline others",
+    Splitting = "splitting": "Write bit-vector and string literals in two parts",
+    Guards = "guards": "Add branches that an asserted constant rules out",
     Pruning = "pruning": "Drop unused declarations and the names of quantifiers",
 });
 

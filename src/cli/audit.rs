@@ -227,7 +227,16 @@ fn attack(audit: &Audit, place: usize, trials: &[&Trial], library: &Library) -> 
 fn table(results: &[MethodResult], is_complete: bool) -> Table {
     let mut columns = vec!["logic", "method", "tried", "identified", "rate", "leaked", "failed", "timeouts", "seconds"];
     if is_complete {
-        columns.extend(["right", "wrong", "guess_right", "guess_wrong", "changed", "scramble_seconds", "size_ratio"]);
+        columns.extend([
+            "right",
+            "wrong",
+            "guess_right",
+            "guess_wrong",
+            "changed",
+            "suspect",
+            "scramble_seconds",
+            "size_ratio",
+        ]);
     }
     let mut rows: Vec<(&str, &str, &Figures)> = Vec::new();
     for result in results {
@@ -277,6 +286,7 @@ fn requirements(best: &MethodResult, answers: Option<&Answers>) -> Vec<String> {
                 timing.compared, timing.rejected
             )
         }
+        _ if fidelity.suspect > 0 => format!("1 answers  {} of {tried} look damaged, {UNCHECKED}", fidelity.suspect),
         _ => format!("1 answers  {UNCHECKED}"),
     }];
     lines

@@ -118,21 +118,26 @@ impl<'a> Auditor<'a> {
         };
         let scramble = scrambled.and_then(|(scrambled, elapsed)| {
             let examined = self.examine(text, &form, &scrambled, elapsed);
-            examined.map_err(|error| Failure::Failed(format!("its output is not a script: {error}")))
+            let examined = examined.map_err(|error| Failure::Failed(format!("its output is not a script: {error}")))?;
+            examined.ok_or_else(|| Failure::Failed("its output has no assertion and no query".into()))
         });
         Ok(Trial { logic: form.logic, statuses: form.statuses, originals, scramble, warning })
     }
 
+    /// `None` if nothing but settings is left, as when a scrambler fails early in a pipeline.
     fn examine(
         &mut self,
         text: &[u8],
         own: &Form,
         scrambled: &[u8],
         elapsed: Duration,
-    ) -> Result<Scramble, ScriptError> {
+    ) -> Result<Option<Scramble>, ScriptError> {
         let bare = without_incidentals(scrambled, &mut self.pool)?;
         let start = Instant::now();
         let form = self.equisat.normalize(&bare)?;
+        if form.statuses.is_empty() && !own.statuses.is_empty() && asserted_bytes(&form) == 0 {
+            return Ok(None);
+        }
         let (mut lookups, mut profile, exact_time) = (Vec::new(), None, start.elapsed());
         for (&attacker, pair) in self.audit.attackers.iter().zip(&mut self.normalizers) {
             let start = Instant::now();
@@ -151,9 +156,15 @@ impl<'a> Auditor<'a> {
             let scripts = [text, scrambled, &reordered];
             solving = Some(Solving::of(solver, self.audit.seed, scripts, &own.statuses, form.statuses.len()));
         }
-        let is_suspect = form.statuses.len() != own.statuses.len() || form.text.len() < own.text.len() / 2;
-        Ok(Scramble { lookups, profile, elapsed, bytes: [text.len(), scrambled.len()], is_suspect, solving })
+        let is_suspect = form.statuses.len() != own.statuses.len() || asserted_bytes(&form) * 2 < asserted_bytes(own);
+        Ok(Some(Scramble { lookups, profile, elapsed, bytes: [text.len(), scrambled.len()], is_suspect, solving }))
     }
+}
+
+/// The size of a form without its declarations and queries.
+fn asserted_bytes(form: &Form) -> usize {
+    let is_content = |line: &&[u8]| [&b"(assert"[..], b"(define", b" "].iter().any(|start| line.starts_with(start));
+    form.text().split(|&byte| byte == b'\n').filter(is_content).map(<[u8]>::len).sum()
 }
 
 /// `text` with harmless options and printing commands blanked. Scramblers add and drop those,

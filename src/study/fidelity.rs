@@ -66,6 +66,8 @@ impl Solving {
 pub struct Fidelity {
     /// Benchmarks of which an answer changed. Without a solver it is not known.
     pub changed: Option<usize>,
+    /// Scrambles that have lost or gained queries, or lost more than half of their problem.
+    pub suspect: usize,
     pub scramble_seconds: f64,
     /// Bytes of the scrambles over bytes of the originals.
     pub size_ratio: f64,
@@ -100,6 +102,7 @@ impl Fidelity {
         let runs: Vec<&Solving> = scrambles.iter().filter_map(|scramble| scramble.solving.as_ref()).collect();
         Fidelity {
             changed: has_solver.then(|| runs.iter().filter_map(|solving| solving.change()).count()),
+            suspect: scrambles.iter().filter(|scramble| scramble.is_suspect).count(),
             scramble_seconds: rounded(scrambles.iter().map(|scramble| scramble.elapsed.as_secs_f64()).sum(), 3),
             size_ratio: rounded(bytes(1) / bytes(0).max(1.0), 3),
             solver: has_solver.then(|| Timing::of(&runs)),

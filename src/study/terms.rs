@@ -1,6 +1,9 @@
 //! Views of a term that the scrambler and the attacker share.
 
+use std::fmt::Write;
+
 use crate::graph::Id;
+use crate::syntax::literal;
 use crate::term::{Kind, LiteralClass, Pool, ops};
 
 /// The name of a theory's operator or constant; empty for any other node.
@@ -31,13 +34,29 @@ pub fn whole_number(pool: &Pool, node: Id) -> Option<i64> {
     fraction.bytes().all(|digit| digit == b'0').then(|| whole.parse::<i64>().ok()?.checked_mul(sign))?
 }
 
-/// The characters of a string literal, unless solvers disagree on them.
-pub fn characters(quoted: &[u8]) -> Option<Vec<u32>> {
+/// The value and the width of a bit-vector literal of 1 to 128 bits.
+pub fn bit_vector_value(pool: &Pool, node: Id) -> Option<(u128, u32)> {
+    let text = is_literal(pool, node, LiteralClass::BitVector).then(|| pool.text(node))?;
+    let width = literal::bit_vector_width(text).filter(|width| (1..=u128::BITS).contains(width))?;
+    let (digits, radix) = match str::from_utf8(text).ok()?.split_at_checked(2)? {
+        ("#x", digits) => (digits, 16),
+        ("#b", digits) => (digits, 2),
+        (_, rest) => (rest.strip_prefix(" bv")?.split(' ').next()?, 10),
+    };
+    Some((u128::from_str_radix(digits, radix).ok()? & u128::MAX >> (u128::BITS - width), width))
+}
+
+/// The characters of a string literal in quotes, unless solvers disagree on them.
+pub fn string_value(pool: &Pool, node: Id) -> Option<Vec<u32>> {
+    let quoted = is_literal(pool, node, LiteralClass::String).then(|| pool.text(node))?;
     // Older solvers take `\n` and its kin for escapes.
-    if !quoted.is_ascii() || quoted.windows(2).any(|pair| pair[0] == b'\\' && pair[1] != b'u') {
+    if !quoted.starts_with(b"\"")
+        || !quoted.is_ascii()
+        || quoted.windows(2).any(|pair| pair[0] == b'\\' && pair[1] != b'u')
+    {
         return None;
     }
-    let spelled = crate::syntax::literal::string(quoted);
+    let spelled = literal::string(quoted);
     let mut rest = str::from_utf8(&spelled[1..spelled.len() - 1]).ok()?;
     let mut codes = Vec::new();
     while let Some(first) = rest.bytes().next() {
@@ -53,6 +72,18 @@ pub fn characters(quoted: &[u8]) -> Option<Vec<u32>> {
         rest = after;
     }
     Some(codes)
+}
+
+/// The string literal with these characters.
+pub fn quoted(codes: impl Iterator<Item = u32>) -> String {
+    let mut text = String::from('"');
+    for code in codes {
+        match char::from_u32(code).filter(|character| (' '..='~').contains(character)) {
+            Some('"' | '\\') | None => write!(text, "\\u{{{code:x}}}").unwrap_or_default(),
+            Some(character) => text.push(character),
+        }
+    }
+    text + "\""
 }
 
 /// What `roots` need, and they themselves, each after what it needs as far as cycles allow. Ids are below `count`.

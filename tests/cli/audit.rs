@@ -69,7 +69,7 @@ fn deleting_assertions_is_suspect_and_a_solver_proves_it() {
     let sandbox = library();
     let deleting = "audit lib --scrambler 'grep -v assert'";
     let run = sandbox.run(deleting).exits(0).says("the scrambler may have damaged 12 benchmarks");
-    assert!(run.stdout.contains("not checked"), "{run:?}");
+    assert!(run.stdout.contains("12 of 12 look damaged, not checked"), "{run:?}");
     assert_eq!(sandbox.json(deleting)[0]["changed"], Value::Null);
 
     let solver = "--solver 'grep -q assert && echo unsat || echo sat' --format json";
@@ -89,5 +89,6 @@ fn a_lost_query_and_a_rejected_scramble_are_changes() {
     let picky = r#"--solver 'grep -q "^; odd" && echo "(error odd)" || echo sat'"#;
     let run = sandbox.run(&format!("audit lib --scrambler 'cat; echo \"; odd\"' {picky}")).exits(1);
     assert!(run.stdout.contains("12 changed") && run.stdout.contains("12 rejected"), "{run:?}");
+    sandbox.run("audit lib --scrambler 'head -n 1'").exits(2).says("its output has no assertion and no query");
     sandbox.run("audit lib --solver false").exits(2).says("the solver failed on every benchmark");
 }

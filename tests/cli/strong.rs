@@ -8,7 +8,8 @@ use crate::normalize::printed;
 use crate::sandbox::Sandbox;
 use crate::scramble::RICH;
 
-const REWRITES: [&str; 8] = ["polarity", "shift", "mask", "alphabet", "regroup", "spelling", "naming", "pruning"];
+const REWRITES: [&str; 10] =
+    ["polarity", "shift", "mask", "alphabet", "regroup", "spelling", "naming", "splitting", "guards", "pruning"];
 
 /// Has something for each rewrite.
 const VARIED: &str = r#"(set-logic ALL) (declare-const p Bool) (declare-const q Bool) (declare-const idle Int)

@@ -1,13 +1,14 @@
-//! The skeleton that is left without polarity, grouping, spelling, offsets, masks, letters and names for terms.
+//! The skeleton that is left without polarity, grouping, spelling, offsets, masks, letters, guards or names for terms.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::constants::{Constant, constants};
 use super::padding::{Padding, Signed, junction};
 use super::skeleton::{Edge, Node, Skeleton};
 use crate::graph::{Id, combine, mix};
 use crate::normal::exact::colour;
-use crate::study::terms::{characters, is_declared_constant, is_literal, operator, post_order, whole_number};
+use crate::study::terms::{is_declared_constant, is_literal, operator, post_order, whole_number};
 use crate::term::{Kind, LiteralClass, Pool};
 
 /// A definition may itself have a name, and is found once that is resolved.
@@ -39,14 +40,18 @@ struct Blur<'a> {
     padding: &'a Padding,
     /// The constants that an equation defines.
     meanings: FxHashMap<Id, Signed>,
+    constants: FxHashMap<Id, Constant>,
     images: Vec<Option<Image>>,
     skeleton: Skeleton,
 }
 
 pub fn blurred(pool: &Pool, padding: &Padding, assertions: &[Id]) -> Skeleton {
     let (meanings, images) = (FxHashMap::default(), vec![None; pool.len()]);
-    let mut blur = Blur { pool, padding, meanings, images, skeleton: Skeleton::default() };
-    let conjuncts = blur.resolve_names(assertions);
+    let mut blur = Blur { pool, padding, meanings, constants: constants(pool), images, skeleton: Skeleton::default() };
+    let mut conjuncts = blur.resolve_names(assertions);
+    if !conjuncts.iter().all(|conjunct| padding.is_idle(conjunct.term)) {
+        conjuncts.retain(|conjunct| !padding.is_idle(conjunct.term));
+    }
     let meanings = blur.meanings.clone();
     let needs = |node| meanings.get(&node).map_or(pool.children(node), |meaning| std::slice::from_ref(&meaning.term));
     for node in post_order(pool.len(), conjuncts.iter().map(|conjunct| conjunct.term).collect(), needs) {
@@ -107,11 +112,13 @@ impl Blur<'_> {
         let mut sides = Vec::new();
         for _ in 0..LARGEST_DISGUISE {
             let Some(term) = pending.pop() else { return sides.try_into().ok() };
+            let core = self.padding.core(Signed::plain(term))?;
+            let term = core.term;
             match (operator(self.pool, term), self.unmasked(term)) {
                 ("+" | "-", _) => pending.extend(self.pool.children(term)),
                 (_, Some(inner)) => pending.push(inner),
                 _ if self.is_offset(term) => {}
-                _ => sides.push(self.padding.core(Signed::plain(term))?),
+                _ => sides.push(core),
             }
         }
         None
@@ -124,8 +131,9 @@ impl Blur<'_> {
     /// What a negation or a mask is applied to.
     fn unmasked(&self, term: Id) -> Option<Id> {
         match (operator(self.pool, term), self.pool.children(term)) {
+            _ if self.constants.contains_key(&term) => None,
             ("bvnot" | "bvneg", &[inner]) => Some(inner),
-            ("bvxor", &[mask, inner] | &[inner, mask]) if self.pool.kind(mask) == Kind::Literal => Some(inner),
+            ("bvxor", &[mask, inner] | &[inner, mask]) if self.constants.contains_key(&mask) => Some(inner),
             _ => None,
         }
     }
@@ -149,6 +157,7 @@ impl Blur<'_> {
         }
         let (name, operands) = (operator(pool, node), pool.children(node));
         Some(match (name, operands) {
+            _ if self.constants.contains_key(&node) => self.literal(node),
             ("=" | "distinct" | "xor", [_, _]) => {
                 let is_signed = |&operand: &Id| self.images[operand.index()].is_some_and(|image| image.is_negated);
                 let has_sign = !operands.iter().any(is_signed) && name != "xor";
@@ -212,9 +221,11 @@ impl Blur<'_> {
 
     fn literal(&mut self, node: Id) -> Image {
         let pool = self.pool;
-        let word = is_literal(pool, node, LiteralClass::String).then(|| characters(pool.text(node))).flatten();
-        let (kind, value) = match (word, whole_number(pool, node)) {
-            (Some(word), _) => (LiteralClass::String as u8, repetitions(&word)),
+        let (kind, value) = match (self.constants.get(&node), whole_number(pool, node)) {
+            (Some(Constant::Word(word)), _) => (LiteralClass::String as u8, repetitions(word)),
+            (Some(&Constant::Bits(value, width)), _) => {
+                (LiteralClass::BitVector as u8, combine(combine(width.into(), value as u64), (value >> 64) as u64))
+            }
             (_, Some(number)) => (LiteralClass::Integer as u8, mix(number as u64)),
             _ => (pool.head(node).tag, colour(pool, node)),
         };

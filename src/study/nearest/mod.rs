@@ -4,6 +4,7 @@
 //! scrambler can change at no cost. Each clue is a multiset of features of a skeleton.
 
 mod blur;
+mod constants;
 mod library;
 mod padding;
 mod profile;

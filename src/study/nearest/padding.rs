@@ -1,13 +1,16 @@
 //! Finds what is true or false on its face, and the conjuncts that remain.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::Id;
-use crate::study::terms::operator;
+use crate::study::terms::{is_declared_constant, operator};
 use crate::term::{Kind, Pool};
 
 /// A conjunct without the user's symbols is padding, unless it is larger than this and so may be the problem.
 const LARGEST_IDLE_TERM: u32 = 16;
+
+/// How often the constants that are asserted on their own are put in their places, which may bare further ones.
+const PROPAGATION_ROUNDS: usize = 4;
 
 /// A term, or its negation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,12 +57,32 @@ pub struct Padding {
 
 impl Padding {
     pub fn of(pool: &Pool) -> Padding {
+        Padding::assuming(pool, &FxHashMap::default())
+    }
+
+    /// As [`Padding::of`], where the Boolean constants that `assertions` fix have their values.
+    pub fn propagated(pool: &Pool, assertions: &[Id]) -> Padding {
+        let (mut padding, mut units) = (Padding::of(pool), FxHashMap::default());
+        for _ in 0..PROPAGATION_ROUNDS {
+            let (conjuncts, known) = (padding.conjuncts(pool, assertions, |_| None), units.len());
+            let constants = conjuncts.into_iter().filter(|conjunct| is_declared_constant(pool, conjunct.term));
+            units.extend(constants.map(|unit| (unit.term, !unit.is_negated)));
+            if units.len() == known {
+                break;
+            }
+            padding = Padding::assuming(pool, &units);
+        }
+        padding
+    }
+
+    fn assuming(pool: &Pool, units: &FxHashMap<Id, bool>) -> Padding {
         let mut padding = Padding { values: Vec::new(), ground_sizes: Vec::new() };
         for node in (0..pool.len() as u32).map(Id) {
             let own = if pool.kind(node).is_symbol() { u32::MAX } else { 1 };
             let sizes = pool.children(node).iter().map(|child| padding.ground_sizes[child.index()]);
             padding.ground_sizes.push(sizes.fold(own, u32::saturating_add));
-            padding.values.push(padding.simplified(pool, node).unwrap_or(Value::Term(Signed::plain(node))));
+            let value = units.get(&node).map(|&truth| Value::Truth(truth)).or_else(|| padding.simplified(pool, node));
+            padding.values.push(value.unwrap_or(Value::Term(Signed::plain(node))));
         }
         padding
     }
@@ -88,6 +111,11 @@ impl Padding {
             ("not", &[term]) => self.value(Signed { term, is_negated: true }),
             ("=" | "<=" | "bvule" | "bvsle", [a, b]) if a == b => Value::Truth(true),
             ("distinct" | "xor" | "<" | "bvult" | "bvslt", [a, b]) if a == b => Value::Truth(false),
+            (name @ ("=" | "distinct" | "xor"), &[a, b]) => match (self.values[a.index()], self.values[b.index()]) {
+                (Value::Truth(truth), _) => self.value(Signed { term: b, is_negated: truth != (name == "=") }),
+                (_, Value::Truth(truth)) => self.value(Signed { term: a, is_negated: truth != (name == "=") }),
+                _ => return None,
+            },
             ("ite", &[condition, then, otherwise]) => match self.values[condition.index()] {
                 Value::Truth(false) => self.values[otherwise.index()],
                 Value::Term(_) if then != otherwise => return None,
@@ -125,10 +153,14 @@ impl Padding {
             match (junction(pool, formula.term), meaning(formula.term)) {
                 (Some((is_negated, parts)), _) if is_negated == formula.is_negated => pending.extend(parts),
                 (_, Some(meaning)) => pending.push(meaning.negated_if(formula.is_negated)),
-                _ if self.ground_sizes[formula.term.index()] <= LARGEST_IDLE_TERM => {}
                 _ => conjuncts.push(formula),
             }
         }
         conjuncts
+    }
+
+    /// Whether `term` is small and has none of the user's symbols.
+    pub fn is_idle(&self, term: Id) -> bool {
+        self.ground_sizes[term.index()] <= LARGEST_IDLE_TERM
     }
 }

@@ -54,9 +54,8 @@ impl Profile {
                 _ => {}
             }
         }
-        let padding = Padding::of(pool);
-        let exact = Skeleton::as_written(pool, &padding, &assertions).features();
-        let blurred = blurred(pool, &padding, &assertions).features();
+        let exact = Skeleton::as_written(pool, &Padding::of(pool), &assertions).features();
+        let blurred = blurred(pool, &Padding::propagated(pool, &assertions), &assertions).features();
         let features = [
             exact.fragments,
             exact.roles,

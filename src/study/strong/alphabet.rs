@@ -1,13 +1,12 @@
 //! Permutes the printable characters among those that the script's operators cannot tell apart.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::ops::Range;
 
 use fastrand::Rng;
 
 use crate::graph::{Id, Order};
-use crate::study::terms::{characters, is_literal, operator};
+use crate::study::terms::{is_literal, operator, quoted, string_value};
 use crate::term::ops::{self, Theory};
 use crate::term::{Head, LiteralClass, Pool};
 
@@ -25,7 +24,7 @@ impl Alphabet {
     /// A permutation that no term among `live` can notice, if there are any.
     pub fn of(pool: &Pool, live: &[Id], random: &mut Rng) -> Option<Alphabet> {
         let mut strings = live.iter().filter(|&&node| is_literal(pool, node, LiteralClass::String));
-        strings.try_for_each(|&node| literal_characters(pool, node).map(drop))?;
+        strings.try_for_each(|&node| string_value(pool, node).map(drop))?;
         let mut images: Vec<u32> = (0..PRINTABLE.end).collect();
         for cell in borders(pool, live)?.windows(2) {
             random.shuffle(&mut images[cell[0] as usize..cell[1] as usize]);
@@ -43,17 +42,12 @@ impl Alphabet {
             }
         }
         for &node in live {
-            let Some(codes) = literal_characters(pool, node) else { continue };
+            let Some(codes) = string_value(pool, node) else { continue };
             let text = quoted(codes.into_iter().map(|code| self.0.get(code as usize).copied().unwrap_or(code)));
             let data = pool.atoms.intern_text(text.as_bytes()).0;
             pool.set_head(node, Head { data, ..pool.head(node) });
         }
     }
-}
-
-fn literal_characters(pool: &Pool, node: Id) -> Option<Vec<u32>> {
-    let is_quoted = is_literal(pool, node, LiteralClass::String) && pool.text(node).starts_with(b"\"");
-    is_quoted.then(|| characters(pool.text(node)))?
 }
 
 /// The codes, ascending, between which characters may be exchanged. `None` if an operator may see their order.
@@ -65,8 +59,8 @@ fn borders(pool: &Pool, live: &[Id]) -> Option<Vec<u32>> {
                 borders.extend(u32::from(b'0')..=u32::from(b'9') + 1)
             }
             ("re.range", &[first, last]) => {
-                borders.extend(literal_characters(pool, first)?.first());
-                borders.extend(literal_characters(pool, last)?.first().map(|code| code + 1));
+                borders.extend(string_value(pool, first)?.first());
+                borders.extend(string_value(pool, last)?.first().map(|code| code + 1));
             }
             ("", _) => {}
             (name, _) => {
@@ -78,15 +72,4 @@ fn borders(pool: &Pool, live: &[Id]) -> Option<Vec<u32>> {
         }
     }
     Some(borders.range(PRINTABLE.start..=PRINTABLE.end).copied().collect())
-}
-
-fn quoted(codes: impl Iterator<Item = u32>) -> String {
-    let mut text = String::from('"');
-    for code in codes {
-        match char::from_u32(code).filter(|_| PRINTABLE.contains(&code)) {
-            Some('"' | '\\') | None => write!(text, "\\u{{{code:x}}}").unwrap_or_default(),
-            Some(character) => text.push(character),
-        }
-    }
-    text + "\""
 }

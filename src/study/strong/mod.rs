@@ -1,10 +1,11 @@
 //! The rewrites of the `strong` scheme. docs/organizers.md says why each keeps satisfiability.
 //!
-//! One pass upwards gives every term a replacement. No term is ever copied, so the output is linear in the input.
+//! One pass upwards gives every term a replacement. Only terms of a few nodes are copied, so the output is linear in the input.
 
 mod admission;
 mod alphabet;
 mod assertions;
+mod disguise;
 mod linear;
 mod rewriter;
 mod spelling;
@@ -28,6 +29,8 @@ pub enum Rewrite {
     Regroup,
     Spelling,
     Naming,
+    Splitting,
+    Guards,
     Pruning,
 }
 

@@ -15,7 +15,7 @@ const NAMING_ODDS: u32 = 8;
 
 /// What a term is made of; each includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Content {
+pub enum Content {
     /// A solver may need it as a value, as in a product or a range.
     Fixed,
     Declared,
@@ -40,8 +40,12 @@ pub struct Rewriter<'a> {
     contents: Vec<Content>,
     /// Takes the place of a replacement for numbers that stand only in comparisons.
     pub sums: FxHashMap<Id, Sum>,
-    /// By the offset of the assertion that needs them.
+    /// By the run of assertions that needs them.
     pub definitions: FxHashMap<u32, Vec<Definition>>,
+    /// By run: a formula that it asserts.
+    pub guards: FxHashMap<u32, Id>,
+    /// By run and sort: a small term that may stand anywhere in the run.
+    pub decoys: FxHashMap<(u32, Id), Id>,
     names_made: usize,
 }
 
@@ -56,6 +60,8 @@ impl<'a> Rewriter<'a> {
             random,
             sums: FxHashMap::default(),
             definitions: FxHashMap::default(),
+            guards: FxHashMap::default(),
+            decoys: FxHashMap::default(),
             names_made: 0,
         }
     }
@@ -92,24 +98,34 @@ impl<'a> Rewriter<'a> {
         self.random.seed(facts.seed);
         self.replacements[node.index()] = match head.kind {
             Kind::Function | Kind::Variable => self.change_variable(node),
+            Kind::Literal => self.split(node),
             Kind::LetVariable => self.binding(node),
             Kind::Operator if self.survey.is_sum(self.pool, node) => return self.add_up(node),
             Kind::Operator if self.survey.compares_sums(self.pool, node) => {
                 let comparison = self.comparison(node);
-                self.perhaps_named(node, comparison)
+                self.disguised(node, comparison)
             }
             Kind::Operator => {
                 let term = self.operation(node);
-                self.perhaps_named(node, term)
+                self.disguised(node, term)
             }
             Kind::Apply => {
                 self.replace_children(node);
                 let term = if self.is_flipped(self.pool.child(node, 0)) { self.negation(node) } else { node };
-                self.perhaps_named(node, term)
+                self.disguised(node, term)
             }
             Kind::Let | Kind::Annotated => self.thinned(node),
             _ => self.replace_children(node),
         };
+    }
+
+    fn disguised(&mut self, node: Id, term: Id) -> Id {
+        let term = self.perhaps_named(node, term);
+        self.perhaps_guarded(node, term)
+    }
+
+    pub fn content_of(&self, node: Id) -> Content {
+        self.contents[node.index()]
     }
 
     fn content(&self, node: Id) -> Content {
@@ -151,8 +167,8 @@ impl<'a> Rewriter<'a> {
         }
         if is_declared && self.is_bit_vector(sort) && self.tosses(Rewrite::Mask) {
             let width = self.pool.head(sort).data;
-            let mask = self.random.u128(..) >> 128u32.saturating_sub(width).min(127);
-            let mask = self.literal(LiteralClass::BitVector, &format!("(_ bv{mask} {width})"));
+            let mask = self.random_bits(width);
+            let mask = self.bit_vector(mask, width);
             return self.apply("bvxor", &[symbol, mask]);
         }
         self.shift(symbol);
@@ -160,8 +176,22 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Floating-point logics have the sort without its operators.
-    fn is_bit_vector(&self, sort: Id) -> bool {
+    pub fn is_bit_vector(&self, sort: Id) -> bool {
         self.survey.logic.bit_vectors && self.pool.kind(sort) == Kind::BitVecSort
+    }
+
+    /// Whether the logic takes constants and `ite` of this sort, wherever it takes a term.
+    pub fn is_plain_sort(&self, sort: Id) -> bool {
+        self.is_bit_vector(sort)
+            || [BuiltinSort::Bool, BuiltinSort::String].into_iter().any(|plain| self.pool.is_builtin(sort, plain))
+    }
+
+    pub fn random_bits(&mut self, width: u32) -> u128 {
+        self.random.u128(..) >> u128::BITS.saturating_sub(width.max(1))
+    }
+
+    pub fn bit_vector(&mut self, value: u128, width: u32) -> Id {
+        self.literal(LiteralClass::BitVector, &format!("(_ bv{value} {width})"))
     }
 
     /// Inlines or names the value of a `let` variable, or else keeps the variable.
@@ -196,19 +226,16 @@ impl<'a> Rewriter<'a> {
     /// Now and then a new constant that is defined as `term`, which replaces `node`; otherwise `term`.
     fn perhaps_named(&mut self, node: Id, term: Id) -> Id {
         let facts = self.survey[node];
-        let (Some(sort), Some(assertion)) = (facts.sort, facts.assertion) else { return term };
+        let (Some(sort), Some(run)) = (facts.sort, facts.run) else { return term };
         // A number that is not rigid is of a sort that the logic has, and is no factor.
-        let may_be_declared = !facts.is_rigid && facts.uses > 0
-            || self.is_bit_vector(sort)
-            || self.has_sort(node, BuiltinSort::Bool)
-            || self.has_sort(node, BuiltinSort::String);
+        let may_be_declared = !facts.is_rigid && facts.uses > 0 || self.is_plain_sort(sort);
         let is_chosen = self.random.u32(..NAMING_ODDS) == 0 && self.uses(Rewrite::Naming);
         if !(is_chosen && may_be_declared && self.contents[node.index()] == Content::Declared) {
             return term;
         }
         let name = self.fresh_constant(sort);
         let formula = self.spelled("=", &[name, term]);
-        self.definitions.entry(assertion).or_default().push(Definition { name, formula });
+        self.definitions.entry(run).or_default().push(Definition { name, formula });
         name
     }
 

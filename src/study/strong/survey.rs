@@ -1,6 +1,7 @@
 //! What may be done to each term. A term whose shape matters is frozen, with every symbol in it.
 
 use super::admission::admit;
+use super::assertions::runs;
 use crate::graph::{Id, combine};
 use crate::normal::verbatim::Verbatim;
 use crate::study::terms::{is_declared_constant, operator, whole_number};
@@ -21,8 +22,8 @@ pub struct Facts {
     pub is_nested: bool,
     /// It holds a `:named` term, which may not move below a binder.
     pub has_label: bool,
-    /// The `assert` that it is part of, by the offset of that command.
-    pub assertion: Option<u32>,
+    /// The run of free assertions that it is part of, by the offset of the first.
+    pub run: Option<u32>,
 }
 
 pub struct Survey {
@@ -47,12 +48,13 @@ impl Survey {
         for &node in &script.live {
             survey.look_up(script.pool, node, sorts.get(node), seed);
         }
-        for command in &script.script.commands {
-            let Some(node) = command.action.node() else { continue };
-            let facts = &mut survey.facts[node.index()];
-            facts.is_frozen |= command.pinned;
-            if let Action::Assert(_) = command.action {
-                (facts.uses, facts.is_rigid, facts.assertion) = (facts.uses + 1, true, Some(command.offset));
+        for run in runs(&script.script.commands) {
+            for (command, node) in run.iter().filter_map(|command| Some((command, command.action.node()?))) {
+                let facts = &mut survey.facts[node.index()];
+                facts.is_frozen |= command.pinned;
+                if let Action::Assert(_) = command.action {
+                    (facts.uses, facts.is_rigid, facts.run) = (facts.uses + 1, true, Some(run[0].offset));
+                }
             }
         }
         script.live.iter().rev().for_each(|&node| survey.hand_down(script.pool, node));
@@ -94,7 +96,7 @@ impl Survey {
                 && facts.sort == own.sort
                 && pool.head(child) == pool.head(node);
             if !kind.is_symbol() || kind == Kind::LetVariable {
-                facts.assertion = own.assertion;
+                facts.run = own.run;
             }
         }
     }
@@ -127,14 +129,16 @@ impl Survey {
 }
 
 /// Whether the children of `node` count only by their values. Triggers, assumptions, the arguments of commands
-/// that print, applications of terms, and the element of a constant array must keep their shapes.
+/// that print, applications of terms, the bounds of a range, and the element of a constant array must keep their shapes.
 fn takes_values(pool: &Pool, node: Id) -> bool {
     use Kind::*;
     match pool.kind(node) {
         Apply => pool.kind(pool.child(node, 0)).is_function() || pool.is_tester(pool.child(node, 0)),
         Attribute => pool.text(node) == b":named",
-        Operator | Annotated | Forall | Exists | Lambda | Let | Match | Case | Body | Literal | Group
-        | RecursiveDefinition => true,
+        Operator => operator(pool, node) != "re.range",
+        Annotated | Forall | Exists | Lambda | Let | Match | Case | Body | Literal | Group | RecursiveDefinition => {
+            true
+        }
         kind => kind.is_symbol(),
     }
 }
