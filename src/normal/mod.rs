@@ -4,7 +4,7 @@ mod alpha;
 pub(crate) mod exact;
 mod form;
 pub(crate) mod outline;
-mod pattern;
+pub(crate) mod pattern;
 pub(crate) mod print;
 mod sketch;
 pub(crate) mod verbatim;

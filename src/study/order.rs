@@ -6,6 +6,7 @@ use super::terms::{operator, post_order};
 use crate::graph::{Id, combine};
 use crate::normal::Form;
 use crate::normal::exact::colour;
+use crate::normal::pattern::Patterns;
 use crate::normal::verbatim::{Freedom, Run, Verbatim};
 use crate::syntax::ScriptError;
 use crate::term::{Action, Kind, Pool};
@@ -20,17 +21,20 @@ enum Key {
     RareFirst,
     /// An equation before the assertions that use what it defines, and negations last, as a goal is one.
     DefinitionsFirst,
+    /// Assertions by their patterns, as the method `pattern` has them. Operands stay.
+    Pattern,
     /// By a hash of the term, so that equal terms stay equal.
     Random,
 }
 
 /// The keys for the assertions and for the operands of orders 1, 2 and so on. Later orders are random.
-const NAMED: [(Key, Key); 5] = [
+const NAMED: [(Key, Key); 6] = [
     (Key::DefinitionsFirst, Key::SmallFirst),
     (Key::CommonFirst, Key::SmallFirst),
     (Key::LargeFirst, Key::LargeFirst),
     (Key::SmallFirst, Key::SmallFirst),
     (Key::RareFirst, Key::RareFirst),
+    (Key::Pattern, Key::Pattern),
 ];
 
 /// `form` in its `order`th order, with the same names. Order 0 is the form itself.
@@ -68,6 +72,7 @@ impl Key {
             Key::CommonFirst => reversed(fewest_uses(script)),
             Key::RareFirst => fewest_uses(script),
             Key::DefinitionsFirst => dependency_order(script),
+            Key::Pattern => pattern_order(script),
             Key::Random => hashes(script, seed.into()),
         }
     }
@@ -112,6 +117,21 @@ fn assertions<'a>(script: &'a Verbatim) -> impl Iterator<Item = Id> + 'a {
     actions.filter(|action| matches!(action, Action::Assert(_))).filter_map(Action::node)
 }
 
+/// For each assertion, the place of its pattern.
+fn pattern_order(script: &Verbatim) -> Vec<u64> {
+    let mut patterns = Patterns::new(script.pool, &script.live);
+    let mut roots: Vec<Id> = assertions(script).collect();
+    roots.sort_by_cached_key(|&root| patterns.of(script.pool, root).tokens);
+    places(script.pool, roots)
+}
+
+/// By node: its place among `nodes`.
+fn places(pool: &Pool, nodes: Vec<Id>) -> Vec<u64> {
+    let mut places = vec![0; pool.len()];
+    (0..).zip(nodes).for_each(|(place, node)| places[node.index()] = place);
+    places
+}
+
 fn hashes(script: &Verbatim, seed: u64) -> Vec<u64> {
     let pool = &*script.pool;
     let mut hashes = vec![0; pool.len()];
@@ -131,9 +151,7 @@ fn dependency_order(script: &Verbatim) -> Vec<u64> {
         roots.iter().rev().filter_map(|&root| Some((defined_by(pool, root)?, root))).collect();
     roots.sort_by_cached_key(|&root| (defined_by(pool, root).is_none(), operator(pool, core(pool, root)) == "not"));
     let needs = |node| definitions.get(&node).map_or(parts(pool, node), std::slice::from_ref);
-    let mut places = vec![0; pool.len()];
-    (0..).zip(post_order(pool.len(), roots, needs)).for_each(|(place, node)| places[node.index()] = place);
-    places
+    places(pool, post_order(pool.len(), roots, needs))
 }
 
 /// A formula without the `let`s, annotations and universal quantifiers around it.

@@ -11,7 +11,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use self::sequence::Patterns;
+pub use self::sequence::Patterns;
 use super::exact::Arranged;
 use super::outline::{Keep, Outline, Step};
 use super::print::{Naming, Printed, name_suffix, print_outline};
