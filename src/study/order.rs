@@ -18,7 +18,6 @@ enum Key {
     LargeFirst,
     /// By the rarest symbol: axioms of what everything uses come first, and the goal last.
     CommonFirst,
-    RareFirst,
     /// An equation before the assertions that use what it defines, and negations last, as a goal is one.
     DefinitionsFirst,
     /// Assertions by their patterns, as the method `pattern` has them. Operands stay.
@@ -28,13 +27,14 @@ enum Key {
 }
 
 /// The keys for the assertions and for the operands of orders 1, 2 and so on. Later orders are random.
+/// The first is the one that z3 liked best, and a retry gains most from an order that has nothing in common with it.
 const NAMED: [(Key, Key); 6] = [
     (Key::DefinitionsFirst, Key::SmallFirst),
-    (Key::CommonFirst, Key::SmallFirst),
-    (Key::LargeFirst, Key::LargeFirst),
-    (Key::SmallFirst, Key::SmallFirst),
-    (Key::RareFirst, Key::RareFirst),
+    (Key::Random, Key::Random),
     (Key::Pattern, Key::Pattern),
+    (Key::CommonFirst, Key::SmallFirst),
+    (Key::SmallFirst, Key::SmallFirst),
+    (Key::LargeFirst, Key::LargeFirst),
 ];
 
 /// `form` in its `order`th order, with the same names. Order 0 is the form itself.
@@ -70,7 +70,6 @@ impl Key {
             Key::SmallFirst => sizes(script),
             Key::LargeFirst => reversed(sizes(script)),
             Key::CommonFirst => reversed(fewest_uses(script)),
-            Key::RareFirst => fewest_uses(script),
             Key::DefinitionsFirst => dependency_order(script),
             Key::Pattern => pattern_order(script),
             Key::Random => hashes(script, seed.into()),
