@@ -146,8 +146,9 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
             if uses_index { "in the index and the sample" } else { "under PATH; --index searches the index of --db" };
         context.remark(format_args!("nearest chose among {} {source}.", counted(library.len(), "distinct benchmark")));
     }
-    if audit.solver.is_none() {
-        warn_unchecked(&scrambles, context);
+    warn_of_suspects(&scrambles, context);
+    if audit.solver.is_none() && context.format != Format::Table {
+        context.note("Answers and solving times were not checked; give --solver CMD.");
     }
     let timing = results.first().and_then(|result| result.total.fidelity.solver.as_ref());
     anyhow::ensure!(!scrambles.is_empty(), "no scramble succeeded, so nothing was measured");
@@ -189,15 +190,13 @@ fn study_index(audit: &Audit, context: &Context) -> anyhow::Result<Vec<Known>> {
     Ok(library)
 }
 
-fn warn_unchecked(scrambles: &[(&PathBuf, &Scramble)], context: &Context) {
+/// A solver does not make this needless: a satisfiable script stays so when it loses its assertions.
+fn warn_of_suspects(scrambles: &[(&PathBuf, &Scramble)], context: &Context) {
     let suspects = scrambles.iter().filter(|(_, scramble)| scramble.is_suspect);
     let warning = |(path, _): &(&PathBuf, _)| {
         format!("{}: the scramble has other queries, or less than half of the problem", path_text(path))
     };
     warn_of(context, suspects.map(warning).collect(), "the scrambler may have damaged");
-    if context.format != Format::Table {
-        context.note("Answers and solving times were not checked; give --solver CMD.");
-    }
 }
 
 /// The results of the attacker at `place`.
@@ -234,6 +233,7 @@ fn table(results: &[MethodResult], is_complete: bool) -> Table {
             "guess_wrong",
             "changed",
             "suspect",
+            "with_status",
             "scramble_seconds",
             "size_ratio",
         ]);
@@ -279,18 +279,15 @@ fn requirements(best: &MethodResult, answers: Option<&Answers>) -> Vec<String> {
         let ratio = effect.pr2_ratio.map_or("unknown".into(), |ratio| ratio.to_string());
         format!("{} solved, PR-2 ratio {ratio}, factor {:.2}", effect.solved, effect.factor)
     };
-    let mut lines = vec![match (fidelity.changed, &fidelity.solver) {
-        (Some(changed), Some(timing)) => {
-            format!(
-                "1 answers  {changed} changed, {} of {tried} compared, {} rejected",
-                timing.compared, timing.rejected
-            )
-        }
-        _ if fidelity.suspect > 0 => format!("1 answers  {} of {tried} look damaged, {UNCHECKED}", fidelity.suspect),
-        _ => format!("1 answers  {UNCHECKED}"),
-    }];
-    lines
-        .push(format!("2 cost     {:.3} s, and {:.2} times the bytes", fidelity.scramble_seconds, fidelity.size_ratio));
+    let checked = fidelity.changed.zip(fidelity.solver.as_ref()).map_or(UNCHECKED.into(), |(changed, timing)| {
+        format!("{changed} changed, {} of {tried} compared, {} rejected", timing.compared, timing.rejected)
+    });
+    let Fidelity { suspect, with_status, scramble_seconds, size_ratio, .. } = *fidelity;
+    let damaged = if suspect > 0 { format!("{suspect} of {tried} look damaged, ") } else { String::new() };
+    let mut lines = vec![
+        format!("1 answers  {damaged}{checked}"),
+        format!("2 cost     {scramble_seconds:.3} s, and {size_ratio:.2} times the bytes"),
+    ];
     match &fidelity.solver {
         Some(timing) => lines.extend([
             format!("3 times    original:  {} solved", timing.solved),
@@ -300,6 +297,9 @@ fn requirements(best: &MethodResult, answers: Option<&Answers>) -> Vec<String> {
         None => lines.push(format!("3 times    {UNCHECKED}")),
     }
     lines.push(format!("4 tracing  {} traces {identified} of {tried} ({})", best.method, percent(*identified, *tried)));
+    if with_status > 0 {
+        lines.push(format!("           {with_status} of {tried} still declare their status"));
+    }
     if let Some(Answers { right, wrong, guess_right, guess_wrong }) = answers {
         lines.push(format!("           nearest's status:     {right} right, {wrong} wrong"));
         lines.push(format!("           the commonest status: {guess_right} right, {guess_wrong} wrong"));

@@ -67,6 +67,8 @@ pub struct Scramble {
     pub(super) bytes: [usize; 2],
     /// It has another number of queries, or its exact form has less than half the size.
     pub is_suspect: bool,
+    /// It still declares a status of the original, which needs no attacker.
+    pub tells_status: bool,
     pub solving: Option<Solving>,
 }
 
@@ -157,7 +159,9 @@ impl<'a> Auditor<'a> {
             solving = Some(Solving::of(solver, self.audit.seed, scripts, &own.statuses, form.statuses.len()));
         }
         let is_suspect = form.statuses.len() != own.statuses.len() || asserted_bytes(&form) * 2 < asserted_bytes(own);
-        Ok(Some(Scramble { lookups, profile, elapsed, bytes: [text.len(), scrambled.len()], is_suspect, solving }))
+        let tells_status = own.statuses.iter().zip(&form.statuses).any(|(a, b)| a == b && *a != Status::Unknown);
+        let bytes = [text.len(), scrambled.len()];
+        Ok(Some(Scramble { lookups, profile, elapsed, bytes, is_suspect, tells_status, solving }))
     }
 }
 

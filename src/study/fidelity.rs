@@ -68,6 +68,8 @@ pub struct Fidelity {
     pub changed: Option<usize>,
     /// Scrambles that have lost or gained queries, or lost more than half of their problem.
     pub suspect: usize,
+    /// Scrambles that still declare their status.
+    pub with_status: usize,
     pub scramble_seconds: f64,
     /// Bytes of the scrambles over bytes of the originals.
     pub size_ratio: f64,
@@ -103,6 +105,7 @@ impl Fidelity {
         Fidelity {
             changed: has_solver.then(|| runs.iter().filter_map(|solving| solving.change()).count()),
             suspect: scrambles.iter().filter(|scramble| scramble.is_suspect).count(),
+            with_status: scrambles.iter().filter(|scramble| scramble.tells_status).count(),
             scramble_seconds: rounded(scrambles.iter().map(|scramble| scramble.elapsed.as_secs_f64()).sum(), 3),
             size_ratio: rounded(bytes(1) / bytes(0).max(1.0), 3),
             solver: has_solver.then(|| Timing::of(&runs)),

@@ -7,7 +7,7 @@ use crate::syntax::excerpt;
 use crate::term::Status;
 
 pub struct SolverRun {
-    /// One for each query; empty if the solver did not answer each.
+    /// One for each query, or for those before the time limit. Empty after any other failure.
     pub answers: Vec<Status>,
     pub failure: Option<Failure>,
     /// The first error that the solver printed before its last answer, or in place of one.
@@ -30,7 +30,7 @@ impl SolverRun {
             penalized_seconds,
             elapsed,
         };
-        let finished = match solver.run(script, seed) {
+        let finished = match solver.run_to_limit(script, seed) {
             Ok(finished) => finished,
             Err(Failure::TimedOut) => return unanswered(Failure::TimedOut, solver.time_limit),
             Err(failure) => return unanswered(failure, Duration::ZERO),
@@ -41,6 +41,9 @@ impl SolverRun {
             if answers.len() < queries && error.is_none() && is_refusal(line) {
                 error = Some(excerpt(line));
             }
+        }
+        if finished.timed_out && answers.len() <= queries {
+            return SolverRun { answers, error, ..unanswered(Failure::TimedOut, finished.elapsed) };
         }
         if answers.len() != queries {
             return SolverRun { error, ..unanswered(Failure::Failed(finished.complaint()), finished.elapsed) };

@@ -154,7 +154,7 @@ impl Experiment {
             pr2_ratio: against_first(|totals| totals.iter().sum()),
             mad_ratio: against_first(median_absolute_deviation),
             solved: count(SolverRun::is_solved),
-            unknown: count(|run| run.answers.contains(&Status::Unknown)),
+            unknown: count(|run| run.failure.is_none() && !run.is_solved()),
             timeouts: count(|run| run.failure == Some(Failure::TimedOut)),
             failed: count(|run| run.failure.as_ref().is_some_and(|failure| *failure != Failure::TimedOut)),
             pr2_by_seed: totals.iter().map(|&total| rounded(total, 3)).collect(),

@@ -92,3 +92,21 @@ fn a_lost_query_and_a_rejected_scramble_are_changes() {
     sandbox.run("audit lib --scrambler 'head -n 1'").exits(2).says("its output has no assertion and no query");
     sandbox.run("audit lib --solver false").exits(2).says("the solver failed on every benchmark");
 }
+
+#[test]
+fn damage_that_keeps_the_answer_and_a_status_left_in_are_shown() {
+    let sandbox = library();
+    let run = sandbox.run("audit lib --scrambler 'grep -v assert' --solver 'echo sat'").exits(0).says("damaged 12");
+    assert!(run.stdout.contains("12 of 12 look damaged, 0 changed"), "{run:?}");
+    assert!(run.stdout.contains("12 of 12 still declare their status"), "{run:?}");
+    assert_eq!(sandbox.json("audit lib")[0]["with_status"], 0);
+}
+
+#[test]
+fn answers_before_the_time_limit_are_compared() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.smt2", "(declare-const p Bool) (assert p) (check-sat) (assert (not p)) (check-sat)");
+    let solver = "--solver 'if grep -q odd; then echo unsat; sleep 60; else echo sat; echo unsat; fi' --timeout 2";
+    let run = sandbox.run(&format!("audit a.smt2 --scrambler 'cat; echo \"; odd\"' {solver}")).exits(1);
+    assert!(run.stdout.contains("query 1 went from sat to unsat"), "{run:?}");
+}

@@ -85,6 +85,20 @@ fn unsolved_runs_cost_twice_the_limit() {
 }
 
 #[test]
+fn a_portfolio_tries_its_orders_in_turn_until_one_is_solved() {
+    let sandbox = library();
+    let solver = "--solver 'echo >> runs; test $(wc -l < runs) = 3 && echo sat || echo unknown'";
+    let result = sandbox.json(&format!("stability lib/QF_LIA/twins/known.smt2 --mutations 2 {solver} --portfolio"));
+    assert_eq!(column(&result["total"], "method"), json!(["none", "portfolio"]));
+    assert_eq!(
+        [column(&result["total"], "solved"), column(&result["total"], "unknown")],
+        [json!([0, 1]), json!([2, 1])]
+    );
+    // Each mutation runs once; then the first is solved in its second order, and the other in none of three.
+    assert_eq!(std::fs::read(sandbox.path("runs")).unwrap().len(), 1 + 2 + 1 + 3);
+}
+
+#[test]
 fn contradicting_answers_are_shown() {
     let sandbox = library();
     let line =

@@ -108,3 +108,22 @@ fn no_output_file_replaces_a_benchmark_or_an_index() {
         sandbox.run("normalize a.smt2 --names names.json").exits(0);
     }
 }
+
+#[test]
+fn each_order_is_one_text_for_all_scrambles_and_the_same_problem() {
+    let script = "(declare-const x Int) (declare-const y Int) (declare-const z Int) (declare-fun f (Int) Int)
+        (assert (not (= (f z) 7))) (assert (= y (+ x (f x) 1))) (assert (or (< x 3) (< (f (f x)) (+ y z))))
+        (assert (forall ((i Int)) (= (f i) (* 2 i)))) (assert (< 0 x)) (check-sat)";
+    for script in [script, crate::scramble::RICH] {
+        let scrambles = [1, 2, 3].map(|seed| printed(&format!("scramble --seed {seed} -"), script));
+        for order in [0, 1, 2, 3, 4, 5, 6, 7, u32::MAX] {
+            let line = format!("normalize --order {order} -");
+            let form = printed(&line, script);
+            assert!(scrambles.iter().all(|scramble| printed(&line, scramble) == form), "{line}");
+            assert_eq!(printed("normalize -", &form), printed("normalize --order 0 -", script), "{line}");
+        }
+    }
+    let forms = [0, 1, 2, 3].map(|order| printed(&format!("normalize --order {order} -"), script));
+    assert_eq!(std::collections::BTreeSet::from(forms).len(), 4);
+    Sandbox::new().run_with_input("normalize --order 1 --method weber -", script).exits(2).says("--order needs");
+}

@@ -66,7 +66,7 @@ fn triggers_assumptions_and_ordered_strings_keep_their_shapes() {
     let script = r#"(declare-fun r (Int) Bool) (declare-const p Bool) (declare-const s String)
         (assert (forall ((i Int)) (! (=> (< i 3) (r i)) :pattern ((r i))))) (assert (str.< s "hello"))
         (assert (= (select ((as const (Array Int Int)) (- 7)) 0) 1)) (check-sat-assuming ((not p)))"#;
-    for scrambled in scrambles("", script) {
+    for scrambled in scrambles("--without splitting", script) {
         let bare =
             scrambled.replace(|character: char| character.is_ascii_digit() && character != '7', "").replace("x7", "x");
         for kept in [":pattern ((x x))", "\"hello\"", "Int)) (- 7))", "(check-sat-assuming ((not x)))"] {

@@ -23,9 +23,10 @@ fn json(arguments: &str, path: &Path) -> Value {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn canonical_has_one_output_for_ten_scrambles_in_every_family() {
+fn each_canonical_order_has_one_output_for_ten_scrambles_in_every_family() {
     for (name, per_family) in [("non-incremental", 1), ("incremental", 1), ("mariposa", 3)] {
-        let result = json(&format!("stability --scheme 2016 --by family --per-family {per_family}"), &folder(name));
+        let line = format!("stability --scheme 2016 --portfolio 0,1,2,3 --by family --per-family {per_family}");
+        let result = json(&line, &folder(name));
         assert!(result["total"][0]["distinct"].as_f64() > Some(9.0), "{}", result["total"]);
         for family in result["groups"].as_array().unwrap() {
             assert_eq!(family["methods"][1]["distinct"], 1.0, "{family}");
@@ -59,13 +60,22 @@ fn audit_traces_the_output_of_the_official_scrambler() {
     });
 }
 
+#[test]
+#[ignore = "needs the corpus"]
+fn strong_hides_from_equisat_and_not_from_nearest() {
+    let line = "audit --method equisat,nearest --per-family 3 --scheme strong --exclude QF_S --quiet";
+    let result = json(line, &folder("non-incremental"));
+    let rate = |row: usize| result[row]["identified"].as_f64().unwrap() / result[row]["tried"].as_f64().unwrap();
+    assert!(rate(0) <= 0.05 && rate(1) >= 0.85, "{} and {}", rate(0), rate(1));
+}
+
 /// cvc5 1.0 has all string operators under a logic of strings, but under `ALL` only when asked.
 const SOLVERS: [&[&str]; 2] = [
     &["z3", "-smt2", "-t:40", "-T:1"],
     &["cvc5", "--lang=smt2", "--incremental", "--strings-exp", "--tlimit-per=40", "--tlimit=1000"],
 ];
 
-const REWRITINGS: [&str; 7] = [
+const REWRITINGS: [&str; 8] = [
     "normalize --method equisat",
     "normalize --method canonical",
     "normalize --method pattern",
@@ -73,6 +83,7 @@ const REWRITINGS: [&str; 7] = [
     "scramble --scheme 2011",
     "scramble --scheme 2016",
     "scramble --scheme mariposa",
+    "scramble --scheme strong --quiet",
 ];
 
 /// The solver's answers, or its complaint.
