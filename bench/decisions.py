@@ -7,6 +7,7 @@ slow case. Needs smtidx on the PATH.
 """
 
 import argparse
+import os
 import random
 import shutil
 import sqlite3
@@ -65,6 +66,11 @@ def fill(path: Path, files: int) -> int:
     return int(real) * (1 + len(copies))
 
 
+def children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("index", type=Path, help="an index of real benchmarks, which is not changed")
@@ -85,10 +91,12 @@ def main() -> None:
             ["split", "--test", "0.2"],
             ["dups", "--near", "0.9"],
         ):
+            before = children_seconds()
             result = run(["smtidx", *command, "--format", "json", "--db", str(old)])
             if not result.succeeded and command[0] != "diff":
                 raise SystemExit(f"smtidx {command[0]} failed")
-            print(f"{command[0]}: {result.seconds:.1f} s, {result.peak_bytes / 1e6:.0f} MB")
+            seconds = children_seconds() - before
+            print(f"{command[0]}: {result.seconds:.1f} s, {seconds:.1f} CPU s, {result.peak_bytes / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! The flags that every command takes, and the output that they govern.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::index::{Index, IndexError};
 use crate::normal::Form;
-use crate::report::{Format, Table, fields, printable, write_json};
+use crate::report::{Format, Table, fields, printable, terminal_width, wrapped, write_json};
 use crate::source::{FileError, Selection, path_text};
 
 pub const DEFAULT_DB: &str = "smtidx.db";
@@ -176,10 +176,11 @@ impl Context {
         }
     }
 
-    /// One line on standard error, unless `--quiet`.
+    /// One line on standard error, unless `--quiet`. Beside a table on a terminal it breaks between words.
     pub fn note(&self, message: impl Display) {
+        let room = terminal_width().filter(|_| io::stderr().is_terminal()).unwrap_or(usize::MAX);
         if !self.quiet {
-            say("", message);
+            wrapped(&printable(&message.to_string()), room).iter().for_each(|line| say("", line));
         }
     }
 
