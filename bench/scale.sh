@@ -73,15 +73,6 @@ if [[ ${2:-many} == many ]]; then
     measure dups --family family-7
     measure stats
     du -m scale.db
-    measure dups --templates
-    measure select --per-logic 1000
-    measure split --test 0.2
-    # A release in which every file has moved.
-    cp scale.db moved.db
-    mv tree-$count/QF_LIA tree-$count/renamed
-    measure roots --move tree-$count/QF_LIA tree-$count/renamed --db moved.db
-    mv tree-$count/renamed tree-$count/QF_LIA
-    measure diff scale.db moved.db || [[ $? == 1 ]]
   done
 fi
 if [[ ${2:-large} == large ]]; then
