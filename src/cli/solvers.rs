@@ -9,7 +9,7 @@ use crate::report::{Table, counted};
 /// Show or extend the table of solvers that count as one
 ///
 /// Solvers that count as the same engine vote once. So do names that differ only in case, punctuation, years, versions
-/// and words such as "fixed", and a name that has all the words of another.
+/// and words such as "fixed", and a name that continues another or has all its words.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  smtidx solvers\n  smtidx solvers --same MyPortfolio=z3 --same MyPortfolio=cvc5")]
 pub struct Args {

@@ -11,11 +11,14 @@ use crate::index::{Index, IndexError, Result};
 /// A word in a solver's name, and the engines that a solver of such a name may answer with.
 const BUILT_IN: &[(&str, &[&str])] = &[
     ("4simp", &["stp"]),
+    ("abc", &["abc"]),
     ("abziz", &["bitwuzla", "mathsat", "sonolar", "stp", "z3"]),
     ("algaroba", &["z3"]),
     ("altergo", &["altergo"]),
     ("amaya", &["amaya"]),
     ("aprove", &["aprove"]),
+    // In 2018 CVC4 entered under the name of its commit.
+    ("b19c840", &["cvc"]),
     ("barcelogic", &["barcelogic"]),
     ("bitwuzla", &["bitwuzla"]),
     ("bitwuzllob", &["bitwuzla"]),
@@ -36,6 +39,7 @@ const BUILT_IN: &[(&str, &[&str])] = &[
     ("leanwuzla", &["bvdecide"]),
     ("maplestp", &["stp"]),
     ("mathsat", &["mathsat"]),
+    ("minismt", &["minismt"]),
     ("minkeyrink", &["stp"]),
     ("noodler", &["z3"]),
     ("norn", &["princess"]),
@@ -44,6 +48,7 @@ const BUILT_IN: &[(&str, &[&str])] = &[
     ("ostrich", &["princess"]),
     ("par4", &["bitwuzla", "cvc", "spass", "stp", "yices", "z3"]),
     ("platsmt", &["platsmt"]),
+    ("poolector", &["bitwuzla"]),
     ("princess", &["princess"]),
     ("q3b", &["q3b"]),
     ("rasat", &["rasat"]),
@@ -56,6 +61,7 @@ const BUILT_IN: &[(&str, &[&str])] = &[
     ("sonolar", &["sonolar"]),
     ("spass", &["spass"]),
     ("stp", &["stp"]),
+    ("tdw", &["sonolar", "stp"]),
     ("trau", &["z3"]),
     ("ultimate", &["ultimate"]),
     ("ultimateeliminator", &["mathsat"]),
@@ -73,6 +79,7 @@ const BUILDS: &[&str] = &[
     "base",
     "beta",
     "bugfix",
+    "competition",
     "debug",
     "default",
     "dev",
@@ -105,8 +112,14 @@ pub struct Solver {
 impl Solver {
     pub fn is_independent_of(&self, other: &Solver) -> bool {
         let extends = |a: &Solver, b: &Solver| b.words.iter().all(|word| a.words.contains(word));
-        self.engines.is_disjoint(&other.engines) && !extends(self, other) && !extends(other, self)
+        let is_related = |a, b| extends(a, b) || continues(&a.words.concat(), &b.words.concat());
+        self.engines.is_disjoint(&other.engines) && !is_related(self, other) && !is_related(other, self)
     }
+}
+
+/// Whether `name` is `start` and more, as `foo2` and `foofixed` are for `foo`. `s12` is not for `s1`.
+fn continues(name: &str, start: &str) -> bool {
+    start.len() > 2 && start.ends_with(char::is_alphabetic) && name.starts_with(start)
 }
 
 /// Those of `votes` that count: no two of them share an engine. Among equals the first is taken.
@@ -165,16 +178,19 @@ fn stem(name: &str) -> String {
     words(name).concat()
 }
 
-/// The words of a name without case, punctuation, years, versions and those such as `fixed`. Never empty.
+/// The words of a name up to its version, without case, punctuation, years and those such as `fixed`. Never empty.
 fn words(name: &str) -> Vec<String> {
     let lower = name.to_lowercase();
-    let is_build = |word: &str| {
-        word.starts_with(|first: char| first.is_ascii_digit())
-            || BUILDS.contains(&word.trim_end_matches(|last: char| last.is_ascii_digit()))
-    };
-    let words = lower.split(|letter: char| !letter.is_alphanumeric() && letter != '.').map(without_version);
-    let words: Vec<String> = words.filter(|word| !word.is_empty() && !is_build(word)).map(Into::into).collect();
+    let all = lower.split(|letter: char| !letter.is_alphanumeric() && letter != '.').map(without_version);
+    let all = all.filter(|word| !word.is_empty()).skip_while(|word| tells_build(word));
+    let words: Vec<String> = all.take_while(|word| !tells_build(word)).map(Into::into).collect();
     if words.is_empty() { vec![lower] } else { words }
+}
+
+fn tells_build(word: &str) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let is_commit = word.len() > 6 && word.contains(is_digit) && word.chars().all(|letter| letter.is_ascii_hexdigit());
+    is_commit || word.starts_with(is_digit) || BUILDS.contains(&word.trim_end_matches(is_digit))
 }
 
 /// `foo` of `foo1.2`. Digits without a dot belong to the name, as in `mc2`.
@@ -248,7 +264,7 @@ mod tests {
 
     #[test]
     fn versions_derivatives_and_wrappers_vote_once() {
-        let same: [&[&str]; 8] = [
+        let same: [&[&str]; 11] = [
             &["Bitwuzla", "Bitwuzla Fixed", "2022-Bitwuzla", "Boolector 1.2", "STP-Parti-Bitwuzla"],
             &["z3-4.8.17", "Z3++BV", "Z3-Noodler Fixed", "z3alpha_default", "2019-Par4"],
             &["cvc5", "2020-CVC4", "CVC3 v2.4", "cvc5-NRA-LS", "NRA-LS"],
@@ -256,6 +272,9 @@ mod tests {
             &["MathSAT", "UltimateEliminator+MathSAT", "OptiMathSAT"],
             &["STP", "simplifyingSTP", "STP2", "2022-STP-fixed"],
             &["OpenSMT", "SMTS"],
+            &["Spear v1.9 (sw-v)", "Spear v1.9 (fh-1-2)", "Spear a78dcf01_fast"],
+            &["Novel", "Novel2"],
+            &["Novel", "NovelFixed"],
             &["Novel", "2031-novel", "Novel Fixed", "novel-v2", "novel1.2.3", "Novel 4.0-rc1 (patched)", "Novel-LS"],
         ];
         for names in same {
