@@ -1,6 +1,7 @@
 //! Scripts as hash-consed DAGs: the reader, the operator table and sort inference.
 
 mod atoms;
+mod dump;
 mod logic;
 mod node;
 pub mod ops;
