@@ -27,7 +27,7 @@ pub fn as_indexed(file: &IndexedFile, bytes: Vec<u8>) -> Result<Problem, Obstacl
     let problem = Problem::read(decode(bytes)?)?;
     match problem.script.statuses.len() {
         0 => Err(Obstacle::NoQuery),
-        _ if problem.script.statuses != file.statuses => Err(Obstacle::Changed),
+        _ if problem.script.statuses != file.statuses || !file.keeps_form(&problem.text) => Err(Obstacle::Misread),
         _ => Ok(problem),
     }
 }

@@ -30,6 +30,8 @@ pub enum Obstacle {
     Compressed,
     #[error("it has changed since it was indexed; run `smtidx build`")]
     Changed,
+    #[error("an earlier release read it differently; run `smtidx build`")]
+    Misread,
     #[error("it has no query")]
     NoQuery,
     #[error("it cannot be read: {}", .0.message)]

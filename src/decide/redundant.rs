@@ -4,18 +4,19 @@
 //! result. So lists that were made with different filters can be deleted together.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::disk::{FolderEntry, Storage};
 use super::keeper::{Within, ranked, statuses_among};
 use super::pathspec::matches_others;
 use super::{Listing, Result};
-use crate::curate::{Problem, verified_renaming};
-use crate::index::{Class, Index, IndexedFile};
-use crate::source::{ContentHash, decode, describe, path_text, read_unpacked};
+use crate::curate::originals::read_original;
+use crate::curate::{Obstacle, Problem, verified_renaming};
+use crate::index::{Class, Index, IndexedFile, serialize_path};
+use crate::source::path_text;
 use crate::term::Status;
 
 /// A file that can go.
@@ -28,10 +29,6 @@ pub struct Redundant {
     /// Its duplicate that stays.
     #[serde(serialize_with = "serialize_path")]
     pub keeper: PathBuf,
-}
-
-fn serialize_path<S: Serializer>(path: &Path, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    serializer.serialize_str(&path_text(path))
 }
 
 /// A duplicate that is no keeper, and yet has to stay.
@@ -67,6 +64,8 @@ pub enum Reason {
     Pattern,
     #[error("it has changed since it was indexed; run `smtidx build`")]
     Changed,
+    #[error("an earlier release read it differently; run `smtidx build`")]
+    Misread,
     #[error("it is no longer there; run `smtidx build`")]
     Missing,
     #[error("it cannot be read: {0}")]
@@ -102,7 +101,7 @@ struct Verdict<'c> {
 
 /// Reads each duplicate in a listing and its keeper, and has the checker compare them.
 pub fn redundant(index: &Index, listing: &Listing, within: Within, budget: u64) -> Result<Pruning> {
-    index.expect_trusted()?;
+    index.expect_own_files()?;
     let classes = index.duplicates_matching(&listing.filter)?;
     let matching = index.matching_ids(&listing.filter)?;
     let is_asked = |file: &IndexedFile| matching.contains(&file.id) && listing.wants(file);
@@ -177,17 +176,13 @@ fn read_as_indexed(file: &IndexedFile) -> Checked<Problem> {
         Storage::Missing => return Err(Reason::Missing),
         Storage::Plain | Storage::Link | Storage::BeyondLinkedFolder => {}
     }
-    let bytes = read_unpacked(&file.path).map_err(|error| Reason::Unreadable(describe(&file.path, &error).message))?;
-    if ContentHash::parse(&file.content_hash) != Some(ContentHash::of(&bytes)) {
-        return Err(Reason::Changed);
-    }
-    let problem = decode(bytes).and_then(Problem::read).map_err(|error| Reason::Unreadable(error.message))?;
-    match &problem.script.statuses {
-        statuses if statuses.is_empty() => Err(Reason::NoQuery),
-        // An earlier release may have read the same bytes differently.
-        statuses if *statuses != file.statuses => Err(Reason::Changed),
-        _ => Ok(problem),
-    }
+    read_original(file).map_err(|obstacle| match obstacle {
+        Obstacle::Changed => Reason::Changed,
+        Obstacle::Misread => Reason::Misread,
+        Obstacle::NoQuery => Reason::NoQuery,
+        Obstacle::Unreadable(error) => Reason::Unreadable(error.message),
+        other => Reason::Unreadable(other.to_string()),
+    })
 }
 
 /// Evidence belongs to a file's bytes and lapses with them. Holds as few files as keep known what `members` know.

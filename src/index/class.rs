@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::evidence::{AGREE, Answer, Solver, independent};
 use super::{FormId, Import};
+use crate::normal::{Form, Method, Normalizer};
 use crate::source::{ContentHash, path_text};
 use crate::term::Status;
 
@@ -43,6 +44,9 @@ pub struct IndexedFile {
     /// The XXH3-128 hash of its bytes after decompression, in hexadecimal.
     #[serde(skip)]
     pub(crate) content_hash: String,
+    /// The method of its form, if an earlier release made that and no build has read the file since.
+    #[serde(skip)]
+    pub(super) suspect: Option<Method>,
 }
 
 pub fn serialize_path<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
@@ -76,6 +80,12 @@ impl IndexedFile {
 
     pub(crate) fn has_bytes(&self, bytes: &[u8]) -> bool {
         ContentHash::parse(&self.content_hash) == Some(ContentHash::of(bytes))
+    }
+
+    /// Whether this release gives `text`, which must be the file's, the form that the index has for it.
+    pub(crate) fn keeps_form(&self, text: &[u8]) -> bool {
+        let is_same = |form: Form| form.hash().to_string() == self.hash;
+        self.suspect.is_none_or(|method| Normalizer::new(method).normalize(text).is_ok_and(is_same))
     }
 
     /// Whether imports or answers belong to its bytes.

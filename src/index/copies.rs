@@ -53,7 +53,7 @@ impl Index {
     }
 
     /// Fails if files that are changed or deleted by this index's paths would be those of the index it was copied from.
-    pub(super) fn expect_own_files(&self) -> Result<()> {
+    pub(crate) fn expect_own_files(&self) -> Result<()> {
         let current = std::env::current_dir().unwrap_or_default();
         for root in self.stored_roots()? {
             let Some(Copied { original, copy }) = self.left_behind(&root)? else { continue };

@@ -104,17 +104,6 @@ impl Index {
         Ok(self.form_version < FORM_VERSION || unread.exists([])?)
     }
 
-    /// Fails unless files may be changed or deleted on this index's word.
-    pub(crate) fn expect_trusted(&self) -> Result<()> {
-        if self.is_suspect()? {
-            let path = self.path.display();
-            return Err(IndexError::Refused(format!(
-                "no file is changed or listed for deletion while the classes of {path} are suspect; run `smtidx build`"
-            )));
-        }
-        self.expect_own_files()
-    }
-
     /// Fails unless forms made now with `method` can be compared with the stored ones.
     pub(crate) fn expect_forms(&self, method: Method) -> Result<()> {
         self.expect_method(method)?;

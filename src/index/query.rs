@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::class::{parse_statuses, serialize_path};
 use super::paths::{SqlPath, path_at, resolve, shown};
 use super::{Class, Filter, Index, IndexError, IndexedFile, Result};
-use crate::normal::Form;
+use crate::normal::{FORM_VERSION, Form};
 use crate::source::path_text;
 
 const SHARED_FORMS: &str = "SELECT form FROM files GROUP BY form HAVING count(*) > 1";
@@ -128,7 +128,7 @@ impl Index {
     pub(super) fn bare_files_where(&self, condition: &str, values: impl Params) -> Result<Vec<IndexedFile>> {
         let sql = format!(
             "SELECT path, (SELECT hash FROM forms WHERE id = form), logic, family, status, budget IS NULL, size, form,
-                    content_hash, id
+                    content_hash, id, stamp IS NULL
              FROM files WHERE +form NOT NULL AND {condition} ORDER BY path"
         );
         self.rows(&sql, values, |row| {
@@ -147,6 +147,7 @@ impl Index {
                 form: row.get(7)?,
                 content_hash: row.get(8)?,
                 id: row.get(9)?,
+                suspect: (self.form_version < FORM_VERSION || row.get(10)?).then_some(self.method),
             })
         })
     }

@@ -249,16 +249,6 @@ fn the_checker_decides_and_not_the_index() {
 }
 
 #[test]
-fn suspect_classes_are_refused_until_a_build() {
-    let sandbox = built(twins(&[("a.smt2", "sat"), ("b.smt2", "sat")]));
-    sandbox.database().execute("UPDATE meta SET value = 0 WHERE key = 'form_version'", []).unwrap();
-    assert_eq!(sandbox.run("list --redundant -0").exits(2).says("suspect").stdout, "");
-    sandbox.run("upgrade").exits(0);
-    assert_eq!(sandbox.run("list --redundant -0").exits(2).says("suspect").stdout, "");
-    assert_eq!(redundant(&built(sandbox), ""), ["b for a"]);
-}
-
-#[test]
 fn a_copy_of_a_library_lists_its_own_files() {
     let (original, copy) = (built(twins(&[("a.smt2", "sat"), ("b.smt2", "sat")])), Sandbox::new());
     assert!(Command::new("cp").arg("-r").arg(original.path(".")).arg(copy.path("")).status().unwrap().success());

@@ -73,13 +73,21 @@ fn it_upgrades_whole_and_is_suspect_until_every_file_is_read_again() {
 }
 
 #[test]
-fn no_status_is_written_from_its_classes() {
-    let sandbox = released();
-    assert!(strings(&sandbox.json("status")["inferred"], "path").contains(&"lib/UFLIA/recursion/fails.smt2".into()));
-    for command in ["status --apply", "status --patch"] {
-        assert_eq!(sandbox.run(command).exits(2).says("run `smtidx build`").stdout, "");
+fn a_class_that_it_joined_wrongly_changes_no_file_and_the_others_still_do() {
+    const WRONG: &str = "lib/UFLIA/recursion/fails.smt2";
+    for command in ["stats", "upgrade", "merge smtidx.db --db merged.db"] {
+        let sandbox = released();
+        sandbox.run(command).exits(0);
+        if command.starts_with("merge") {
+            fs::rename(sandbox.path("merged.db"), sandbox.path("smtidx.db")).unwrap();
+        }
+        assert!(strings(&sandbox.json("status")["inferred"], "path").contains(&WRONG.into()));
+        let redundant = sandbox.run("list --redundant --paths --all").exits(0).says("read it differently");
+        assert_eq!(redundant.stdout, "lib/QF_LIA/second/twin.smt2\n");
+        let applied = sandbox.run("status --apply --format json").exits(0).says("read it differently").json();
+        assert_eq!(applied["changed"], json!(["lib/QF_LIA/first/imported.smt2", "lib/QF_LIA/second/twin.smt2"]));
+        assert!(fs::read_to_string(sandbox.path(WRONG)).unwrap().contains("unknown"));
     }
-    assert!(fs::read_to_string(sandbox.path("lib/QF_LIA/second/twin.smt2")).unwrap().contains("unknown"));
 }
 
 #[test]

@@ -376,19 +376,6 @@ fn no_status_passes_between_scripts_that_only_look_alike() {
 }
 
 #[test]
-fn a_suspect_index_writes_nothing_even_after_a_merge() {
-    let sandbox = library();
-    import(&sandbox, "a.smt2,sat", 0);
-    sandbox.database().execute("UPDATE meta SET value = 1 WHERE key = 'form_version'", []).unwrap();
-    sandbox.run("merge smtidx.db --db merged.db").exits(0).says("suspect");
-    for line in ["status --apply", "status --patch", "status --apply --db merged.db"] {
-        assert_eq!(sandbox.run(line).exits(2).says("no file is changed").stdout, "");
-    }
-    sandbox.run("build --db merged.db").exits(0);
-    assert_eq!(sandbox.json("status --apply --db merged.db")["changed"].as_array().unwrap().len(), 2);
-}
-
-#[test]
 fn containment_carries_solvers_statuses_and_stops_at_a_dissent() {
     let sandbox = Sandbox::new();
     let script = |more| format!("(declare-const x Int)\n(assert (< x 0))\n(assert (> x 1))\n{more}(check-sat)\n");

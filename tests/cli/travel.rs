@@ -82,12 +82,13 @@ fn a_copy_writes_into_its_own_library() {
     for project in Project::both() {
         project.shell("cp -r p1 p2");
         let original = fs::read(project.sandbox.path("p1/smtidx.db")).unwrap();
-        project.has_its_files_at("p2", ["lib", "lib.tar"]);
         project.run("p2", "status --apply --family lib/QF_LIA").exits(0);
         assert_eq!(
             [project.is_settled(&format!("p1/{TWIN}")), project.is_settled(&format!("p2/{TWIN}"))],
             [false, true]
         );
+        project.shell("cp -r p1 p3");
+        project.has_its_files_at("p3", ["lib", "lib.tar"]);
         assert!(fs::read(project.sandbox.path("p1/smtidx.db")).unwrap() == original);
     }
 }
@@ -96,8 +97,10 @@ fn a_copy_writes_into_its_own_library() {
 fn a_copy_without_the_library_writes_nothing_until_it_is_told_where() {
     for project in Project::both() {
         project.shell("mkdir p2; cp p1/smtidx.db p2");
-        project.run("p2", "build").exits(0);
-        project.run("p2", "status --apply").exits(2).says("is a copy");
+        for command in ["stats", "build"] {
+            project.run("p2", command).exits(0);
+            project.run("p2", "status --apply").exits(2).says("is a copy");
+        }
         project.shell("cp -r p1/lib p2/mine");
         project.run("p2", "roots --move ../p1/lib mine").exits(0);
         project.run("p2", "roots --move ../p1/lib.tar ../p1/lib.tar").exits(0);

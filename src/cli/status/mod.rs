@@ -103,7 +103,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
             !refused,
             "no file is changed, since what was refused may dissent; mend it, or leave out --import"
         );
-        index.expect_trusted()?;
+        index.expect_own_files()?;
     }
     let (findings, roots) = (Findings::of(&mut index, &args.filter, rules)?, index.root_paths()?);
     drop(index);
