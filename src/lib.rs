@@ -52,6 +52,7 @@ mod graph;
 mod index;
 mod limits;
 mod normal;
+mod parallel;
 #[cfg(feature = "cli")]
 mod report;
 mod source;

@@ -9,7 +9,7 @@ use super::options::{Budget, RetainNames};
 use super::{Context, Outcome};
 use crate::normal::Method;
 use crate::report::{Table, printable};
-use crate::source::{FileError, path_text, with_script};
+use crate::source::{FileError, path_text, read_script};
 use crate::syntax::ScriptError;
 
 /// Print the hash of each file's normal form; needs no index
@@ -42,7 +42,7 @@ pub fn run(args: Args, context: &Context) -> anyhow::Result<Outcome> {
                 let advice = "this is a folder; `smtidx build` takes folders, and `smtidx list` then shows the hashes";
                 return Err(FileError::new(path, ScriptError::at_start(advice)));
             }
-            let form = with_script(path, |text| normalizer.normalize(text))?;
+            let form = normalizer.normalize_owned(read_script(path)?).map_err(|error| FileError::new(path, error))?;
             context.warn_of_ignored_commands(path, &form);
             Ok(Hashed { file: path_text(path), hash: form.hash().to_string(), exact: form.is_exact() })
         });

@@ -1,7 +1,5 @@
 //! A DAG in flat vectors.
 
-use std::ops::Range;
-
 use super::hash::mix;
 
 /// A node of one [`Dag`]. Children have smaller ids than their parents, so ascending order is
@@ -44,17 +42,25 @@ impl Order {
     }
 }
 
-/// Where a node's children are. Their count and their order share a word.
+/// Most nodes have their children right here, which saves each pass a load and a branch.
 #[derive(Clone, Copy)]
-struct Span {
-    start: u32,
+struct Node {
+    /// Up to two children, padded with the node itself. With more, the first is their place in `edges`.
+    pair: [Id; 2],
     count_and_order: u32,
+}
+
+impl Node {
+    #[inline(always)]
+    fn count(&self) -> usize {
+        (self.count_and_order >> 2) as usize
+    }
 }
 
 /// Nodes and edges, without payload. A node has fewer than 2^30 children.
 #[derive(Default)]
 pub struct Dag {
-    spans: Vec<Span>,
+    nodes: Vec<Node>,
     edges: Vec<Id>,
 }
 
@@ -63,78 +69,97 @@ const fn place_weight(place: usize) -> u64 {
     mix(place as u64) | 1
 }
 
+/// For each `count_and_order` with at most two children, the weights of the pair. Padding weighs nothing.
+const PAIR_WEIGHTS: [[u64; 2]; 12] = {
+    let (first, second, none) = (place_weight(0), place_weight(1), [0, 0]);
+    [none, none, none, none, [1, 0], [first, 0], [first, 0], none, [1, 1], [first, 1], [first, second], none]
+};
+
 impl Dag {
     pub fn clear(&mut self) {
-        self.spans.clear();
+        self.nodes.clear();
         self.edges.clear();
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.spans.len()
+        self.nodes.len()
     }
 
     #[inline(always)]
     pub fn push(&mut self, order: Order, children: &[Id]) -> Id {
-        let id = Id(self.spans.len() as u32);
-        self.spans.push(Span {
-            start: self.edges.len() as u32,
-            count_and_order: (children.len() as u32) << 2 | order as u32,
-        });
-        match *children {
-            // A call to `memcpy` costs more than the common short copies.
-            [] => {}
-            [a] => self.edges.push(a),
-            [a, b] => {
-                self.edges.push(a);
-                self.edges.push(b);
+        let id = Id(self.nodes.len() as u32);
+        let pair = match *children {
+            [] => [id, id],
+            [a] => [a, id],
+            [a, b] => [a, b],
+            _ => {
+                let start = Id(self.edges.len() as u32);
+                self.edges.extend_from_slice(children);
+                [start, id]
             }
-            _ => self.edges.extend_from_slice(children),
-        }
+        };
+        self.nodes.push(Node { pair, count_and_order: (children.len() as u32) << 2 | order as u32 });
         id
     }
 
     #[inline(always)]
-    fn range(&self, node: Id) -> Range<usize> {
-        let Span { start, count_and_order } = self.spans[node.index()];
-        start as usize..start as usize + (count_and_order >> 2) as usize
+    pub fn count(&self, node: Id) -> usize {
+        self.nodes[node.index()].count()
     }
 
     #[inline(always)]
     pub fn children(&self, node: Id) -> &[Id] {
-        &self.edges[self.range(node)]
+        let node = &self.nodes[node.index()];
+        node.pair.get(..node.count()).unwrap_or_else(|| &self.edges[node.pair[0].index()..][..node.count()])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn children_mut(&mut self, node: Id) -> &mut [Id] {
-        let range = self.range(node);
-        &mut self.edges[range]
+        let node = &mut self.nodes[node.index()];
+        let (start, count) = (node.pair[0].index(), node.count());
+        node.pair.get_mut(..count).unwrap_or_else(|| &mut self.edges[start..][..count])
     }
 
     #[inline(always)]
     pub fn order(&self, node: Id) -> Order {
-        match self.spans[node.index()].count_and_order & 3 {
+        match self.nodes[node.index()].count_and_order & 3 {
             0 => Order::Free,
             1 => Order::FreeAfterFirst,
             _ => Order::Fixed,
         }
     }
 
-    /// Shows `visit` each child with an odd weight that stands for its place, so that a weighted
-    /// sum hashes the children. This is the inner loop of every pass; most nodes are small.
+    /// Shows `visit` each child with an odd weight that stands for its place, so that a weighted sum hashes the
+    /// children. It may also show the node itself, with weight 0, and so needs no branch for the common counts.
+    /// This is the inner loop of every pass.
     #[inline(always)]
-    pub fn for_each_child(&self, node: Id, mut visit: impl FnMut(Id, u64)) {
-        const FIRST_TWO: [[u64; 2]; 4] = [[1, 1], [place_weight(0), 1], [place_weight(0), place_weight(1)], [0, 0]];
-        let [first, second] = FIRST_TWO[self.spans[node.index()].count_and_order as usize & 3];
-        let [a, rest @ ..] = self.children(node) else { return };
+    pub fn for_each_weighted(&self, node: Id, mut visit: impl FnMut(Id, u64)) {
+        let entry @ &Node { pair: [a, b], count_and_order } = &self.nodes[node.index()];
+        if let Some(&[first, second]) = PAIR_WEIGHTS.get(count_and_order as usize) {
+            visit(a, first);
+            return visit(b, second);
+        }
+        let [first, second] = PAIR_WEIGHTS[8 | count_and_order as usize & 3];
+        let [a, b, c, rest @ ..] = &self.edges[a.index()..][..entry.count()] else { return };
         visit(*a, first);
-        let [b, rest @ ..] = rest else { return };
         visit(*b, second);
+        visit(*c, if second == 1 { 1 } else { place_weight(2) });
         if second == 1 {
             rest.iter().for_each(|&child| visit(child, 1));
         } else {
-            (2..).zip(rest).for_each(|(place, &child)| visit(child, place_weight(place)));
+            (3..).zip(rest).for_each(|(place, &child)| visit(child, place_weight(place)));
         }
+    }
+
+    /// As [`Dag::for_each_weighted`], without the padding.
+    #[inline]
+    pub fn for_each_child(&self, node: Id, mut visit: impl FnMut(Id, u64)) {
+        self.for_each_weighted(node, |child, weight| {
+            if weight != 0 {
+                visit(child, weight);
+            }
+        });
     }
 
     /// The children that keep their place, and those that may be permuted.

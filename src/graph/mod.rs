@@ -3,13 +3,13 @@
 //! [`label`] settles what it can by hash sweeps, hands the nodes that are still tied to
 //! partition refinement, and searches only where that leaves a real choice.
 
+mod components;
 mod dag;
 mod hash;
 mod idle;
 mod partition;
 mod residue;
 mod search;
-mod splitters;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -6,10 +6,11 @@
 use std::cmp::{Ordering, Reverse};
 use std::ops::Range;
 
+use super::components::{Components, Places};
 use super::hash::{combine, mix};
 use super::idle::idle_cells;
-use super::partition::{Partition, Trace};
-use super::residue::{Certificate, Residue};
+use super::partition::{Cell, Partition, Trace};
+use super::residue::{Certificate, Residue, Vertex};
 use super::union_find::UnionFind;
 
 /// Nested searches before the rest is settled greedily; this bounds the stack.
@@ -51,48 +52,39 @@ impl Budget {
     }
 }
 
-/// Lists the vertices in an order that depends only on the coloured graph, up to automorphism.
+/// Lists the vertices in an order that depends only on the graph and its partition, up to automorphism.
 ///
-/// Only the places of the `is_needed` vertices are canonical. Vertices of one colour agree on it.
+/// Only the places of the `is_needed` vertices are canonical. Vertices of one cell agree on it.
 pub fn canonical_order(
     graph: &Residue,
-    colours: &[u64],
-    is_needed: impl Fn(u32) -> bool,
+    mut partition: Partition,
+    is_needed: impl Fn(Vertex) -> bool,
     budget: &mut Budget,
-) -> Vec<u32> {
-    let mut partition = Partition::by_colour(colours.iter().copied());
+) -> Vec<Vertex> {
     partition.make_equitable(graph);
-    partition.work = 0;
+    partition.end_refinement();
     let idle = idle_cells(graph, &partition, is_needed);
     // Even a single component is copied out: its new numbering follows the arcs, which keeps
     // the search in the cache.
     Search { graph, partition, budget, depth: 0, chance: 0 }.order_without(&idle)
 }
 
-/// The unsettled vertices, grouped by the connected components that they form among themselves.
-struct Components {
-    members: Vec<u32>,
-    ends: Vec<usize>,
-    /// Each unsettled vertex's place in its component.
-    places: Vec<u32>,
-}
-
 /// A total order of the vertices, with the certificate of the graph in that order.
 struct Leaf {
-    order: Vec<u32>,
+    order: Vec<Vertex>,
     certificate: Certificate,
 }
 
 /// A vertex of the target cell that no known automorphism maps to an earlier one.
 struct Branch {
-    vertex: u32,
+    vertex: Vertex,
     /// A leaf below it with the trace that led there, to guess automorphisms against.
     sample: Option<(Leaf, Trace)>,
 }
 
 enum Step {
     Descended,
-    Solved(Vec<u32>),
+    Solved(Vec<Vertex>),
     OutOfBudget,
 }
 
@@ -106,11 +98,11 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// The canonical order below the current equitable partition, which it leaves refined.
-    fn solve(&mut self) -> Vec<u32> {
+    fn solve(&mut self) -> Vec<Vertex> {
         loop {
             let components = self.components();
-            if components.ends.len() != 1 || components.members.len() * 2 <= self.graph.len() {
-                return self.order_by_components(&components);
+            if components.ranges.len() != 1 || components.members.len() * 2 <= self.graph.len() {
+                return self.order_by_components(components);
             }
             drop(components);
             let idle = idle_cells(self.graph, &self.partition, |_| false);
@@ -118,12 +110,14 @@ impl Search<'_> {
             if idle.iter().map(Range::len).sum::<usize>() * 8 > self.graph.len() && self.depth < MAX_DEPTH {
                 return self.solve_around(&idle);
             }
-            let smallest = self.partition.open_cells(0).min_by_key(|&cell| self.partition.members(cell).len());
+            let smallest = self.partition.open_cells(Cell(0)).min_by_key(|&cell| self.partition.members(cell).len());
             let smallest = smallest.map_or(Vec::new(), |cell| self.partition.members(cell).to_vec());
-            let step = if self.depth >= MAX_DEPTH || self.is_out_of_budget() {
+            let step = if self.depth >= MAX_DEPTH || !self.charge() {
                 Step::OutOfBudget
+            } else if let Some(step) = self.take_interchangeable(&smallest) {
+                step
             } else {
-                self.take_interchangeable(&smallest).unwrap_or_else(|| self.branch(&self.most_joined_cell()))
+                self.branch(&self.most_joined_cell())
             };
             match step {
                 Step::Descended => {}
@@ -138,19 +132,19 @@ impl Search<'_> {
     }
 
     /// An order that is canonical outside the `idle` cells, which it leaves in pieces.
-    fn order_without(&mut self, idle: &[Range<u32>]) -> Vec<u32> {
+    fn order_without(&mut self, idle: &[Range<u32>]) -> Vec<Vertex> {
         for cell in idle {
-            self.partition.dissolve(cell.start);
+            self.partition.dissolve(Cell(cell.start));
         }
         let components = self.components();
-        self.order_by_components(&components)
+        self.order_by_components(components)
     }
 
     /// Orders all but the idle cells, then those. With the rest fixed, and taken last to first,
     /// their members are told apart by refinement or else interchangeable.
-    fn solve_around(&mut self, idle: &[Range<u32>]) -> Vec<u32> {
+    fn solve_around(&mut self, idle: &[Range<u32>]) -> Vec<Vertex> {
         let mark = self.partition.mark();
-        let mut order: Vec<Option<u32>> = self.order_without(idle).into_iter().map(Some).collect();
+        let mut order: Vec<Option<Vertex>> = self.order_without(idle).into_iter().map(Some).collect();
         self.partition.undo(mark);
         for cell in idle {
             order[cell.start as usize..cell.end as usize].fill(None);
@@ -169,67 +163,44 @@ impl Search<'_> {
         self.partition.order().to_vec()
     }
 
-    fn is_out_of_budget(&mut self) -> bool {
+    /// Charges the work done so far, and returns whether steps are left.
+    fn charge(&mut self) -> bool {
         self.budget.spend(std::mem::take(&mut self.partition.work));
-        self.budget.steps == 0
+        self.budget.steps > 0
     }
 
     fn components(&mut self) -> Components {
-        const UNSEEN: u32 = u32::MAX;
-        let (graph, partition) = (self.graph, &self.partition);
-        let mut found = Components { members: Vec::new(), ends: Vec::new(), places: vec![UNSEEN; graph.len()] };
-        for root in 0..graph.len() as u32 {
-            if found.places[root as usize] != UNSEEN || partition.is_settled(root) {
-                continue;
-            }
-            let start = found.members.len();
-            found.places[root as usize] = 0;
-            found.members.push(root);
-            let mut next = start;
-            while let Some(&vertex) = found.members.get(next) {
-                next += 1;
-                for arc in graph.arcs(vertex) {
-                    if found.places[arc.to as usize] == UNSEEN && !partition.is_settled(arc.to) {
-                        found.places[arc.to as usize] = (found.members.len() - start) as u32;
-                        found.members.push(arc.to);
-                    }
-                }
-            }
-            found.ends.push(found.members.len());
-        }
         if self.depth > 0 {
-            self.partition.work += graph.size() as u64;
+            self.partition.work += self.graph.size() as u64;
         }
-        found
+        Components::of(self.graph, &self.partition)
     }
 
     /// Orders each component by itself, then the components by their certificates. Settled
     /// vertices see all of a cell alike, so nothing else ties one component to another.
-    fn order_by_components(&mut self, components: &Components) -> Vec<u32> {
-        let mut members = components.members.clone();
-        let mut last_seen_in = vec![usize::MAX; self.graph.len()];
-        let mut keyed = Vec::with_capacity(components.ends.len());
-        let mut start = 0;
-        for &end in &components.ends {
-            let component = &mut members[start..end];
+    fn order_by_components(&mut self, Components { mut members, ranges, places }: Components) -> Vec<Vertex> {
+        let mut last_seen_in = vec![0u32; self.graph.len()];
+        let mut keyed = Vec::with_capacity(ranges.len());
+        for Range { start, end } in ranges {
+            let component = &mut members[start as usize..end as usize];
             let mut repeats_a_cell = false;
-            let mut first_cell = u32::MAX;
+            let mut first_cell = Cell(u32::MAX);
             for &vertex in component.iter() {
                 let cell = self.partition.cell_of(vertex);
-                repeats_a_cell |= std::mem::replace(&mut last_seen_in[cell as usize], end) == end;
+                repeats_a_cell |= std::mem::replace(&mut last_seen_in[cell.index()], end) == end;
                 first_cell = first_cell.min(cell);
             }
             // Components that meet each cell once and share a cell are copies of each other.
-            let certificate = repeats_a_cell.then(|| self.solve_component(component, &components.places));
-            keyed.push(((first_cell, certificate), start, end));
-            start = end;
+            let certificate = if repeats_a_cell { Some(self.solve_component(component, &places)) } else { None };
+            keyed.push(((first_cell, certificate), start as usize, end as usize));
         }
+        drop((places, last_seen_in));
         keyed.sort_unstable();
         let mut order = self.partition.order().to_vec();
         let mut filled = vec![0u32; order.len()];
         for (_, start, end) in keyed {
             for &vertex in &members[start..end] {
-                let cell = self.partition.cell_of(vertex) as usize;
+                let cell = self.partition.cell_of(vertex).index();
                 order[cell + filled[cell] as usize] = vertex;
                 filled[cell] += 1;
             }
@@ -238,26 +209,25 @@ impl Search<'_> {
     }
 
     /// Puts `component` in canonical order, and returns the certificate of that order.
-    fn solve_component(&mut self, component: &mut [u32], places: &[u32]) -> Certificate {
+    fn solve_component(&mut self, component: &mut [Vertex], places: &Places) -> Certificate {
         let outer = &self.partition;
-        let graph =
-            self.graph.restricted(component, |vertex| (!outer.is_settled(vertex)).then(|| places[vertex as usize]));
+        let graph = self.graph.restricted(component, |vertex| places.of(vertex));
         let partition = Partition::by_colour(component.iter().map(|&vertex| outer.cell_of(vertex)));
         let mut inner =
             Search { graph: &graph, partition, budget: self.budget, depth: self.depth + 1, chance: self.chance };
         let order = inner.solve();
         let Leaf { order, certificate } = inner.leaf(order);
-        inner.is_out_of_budget();
-        let ordered: Vec<u32> = order.iter().map(|&place| component[place as usize]).collect();
+        inner.charge();
+        let ordered: Vec<Vertex> = order.iter().map(|&place| component[place.index()]).collect();
         component.copy_from_slice(&ordered);
-        let cells = ordered.iter().fold(0, |hash, &vertex| combine(hash, outer.cell_of(vertex).into()));
+        let cells = ordered.iter().fold(0, |hash, &vertex| combine(hash, outer.cell_of(vertex).0.into()));
         (certificate.0 ^ cells, certificate.1)
     }
 
-    fn leaf(&mut self, order: Vec<u32>) -> Leaf {
+    fn leaf(&mut self, order: Vec<Vertex>) -> Leaf {
         let mut positions = vec![0; order.len()];
         for (position, &vertex) in order.iter().enumerate() {
-            positions[vertex as usize] = position as u32;
+            positions[vertex.index()] = position as u32;
         }
         self.partition.work += self.graph.size() as u64;
         Leaf { certificate: self.graph.certificate(&positions), order }
@@ -265,12 +235,12 @@ impl Search<'_> {
 
     /// Individualizes by chance until every vertex is settled or the trace leaves `bound`.
     fn descend(&mut self, trace: &mut Trace, bound: Option<&[u64]>) -> bool {
-        let (mut from, mut retries) = (0, RETRIES);
+        let (mut from, mut retries) = (Cell(0), RETRIES);
         let mut step = Trace::new();
         loop {
             let Some(first) = self.partition.open_cells(from).next() else { return true };
             from = first;
-            let size = |&cell: &u32| self.partition.members(cell).len();
+            let size = |&cell: &Cell| self.partition.members(cell).len();
             let largest = (trace.len() < WIDE_STEPS).then(|| self.partition.open_cells(from).max_by_key(size));
             self.chance = mix(self.chance.wrapping_add(1));
             let members = self.partition.members(largest.flatten().unwrap_or(first));
@@ -302,10 +272,14 @@ impl Search<'_> {
 
     /// A leaf below the current partition that an automorphism maps to the given one.
     fn guess_twin(&mut self, (leaf, trace): &(Leaf, Trace)) -> Option<Leaf> {
-        (0..GUESSES)
-            .filter_map(|_| self.sample(Some(trace)))
-            .map(|twin| twin.0)
-            .find(|twin| twin.certificate == leaf.certificate)
+        for _ in 0..GUESSES {
+            if let Some((twin, _)) = self.sample(Some(trace))
+                && twin.certificate == leaf.certificate
+            {
+                return Some(twin);
+            }
+        }
+        None
     }
 
     /// The canonical leaf below the current partition, which it leaves as it was.
@@ -319,7 +293,7 @@ impl Search<'_> {
     }
 
     /// Individualizes `row` in turn, unless that splits the rest of it or leaves `bound`.
-    fn individualize_row(&mut self, row: &[u32], bound: Option<&Trace>) -> Option<Trace> {
+    fn individualize_row(&mut self, row: &[Vertex], bound: Option<&Trace>) -> Option<Trace> {
         let mut trace = Trace::new();
         for (done, &vertex) in row.iter().enumerate() {
             if self.partition.members(self.partition.cell_of(vertex)).len() != row.len() - done {
@@ -332,7 +306,7 @@ impl Search<'_> {
 
     /// Settles the whole cell at once if automorphisms permute it freely. One swap and one
     /// rotation generate all permutations, so those two are all that needs proof.
-    fn take_interchangeable(&mut self, cell: &[u32]) -> Option<Step> {
+    fn take_interchangeable(&mut self, cell: &[Vertex]) -> Option<Step> {
         if cell.len() < 3 {
             return None;
         }
@@ -344,7 +318,7 @@ impl Search<'_> {
         step
     }
 
-    fn prove_interchangeable(&mut self, cell: &[u32], mark: usize) -> Option<Step> {
+    fn prove_interchangeable(&mut self, cell: &[Vertex], mark: usize) -> Option<Step> {
         let trace = self.individualize_row(cell, None)?;
         let sample = self.sample(None)?;
         let (mut swapped, mut rotated) = (cell.to_vec(), cell.to_vec());
@@ -369,26 +343,28 @@ impl Search<'_> {
 
     /// The smallest of the cells that touch the most other open cells. Individualizing there
     /// splits the most, where the smallest of all may split nothing but itself.
-    fn most_joined_cell(&self) -> Vec<u32> {
+    fn most_joined_cell(&self) -> Vec<Vertex> {
         let partition = &self.partition;
-        let mut last_joined = vec![u32::MAX; self.graph.len()];
-        let best = partition.open_cells(0).min_by_key(|&cell| {
-            let members = partition.members(cell);
-            let open = self.graph.arcs(members[0]).iter().filter(|arc| !partition.is_settled(arc.to));
-            let joined = open
-                .filter(|arc| std::mem::replace(&mut last_joined[partition.cell_of(arc.to) as usize], cell) != cell);
-            (Reverse(joined.count()), members.len())
-        });
-        best.map_or(Vec::new(), |cell| partition.members(cell).to_vec())
+        let mut last_joined = vec![None; self.graph.len()];
+        let mut best = None;
+        for cell in partition.open_cells(Cell(0)) {
+            let (members, mut joined) = (partition.members(cell), 0);
+            for arc in self.graph.arcs(members[0]).filter(|arc| !partition.is_settled(arc.to)) {
+                joined += usize::from(last_joined[partition.cell_of(arc.to).index()].replace(cell) != Some(cell));
+            }
+            let key = (Reverse(joined), members.len(), cell);
+            best = Some(best.map_or(key, |best| key.min(best)));
+        }
+        best.map_or(Vec::new(), |(.., cell)| partition.members(cell).to_vec())
     }
 
     /// Individualizes the member of `cell` with the least trace, then the least certificate.
-    fn branch(&mut self, cell: &[u32]) -> Step {
+    fn branch(&mut self, cell: &[Vertex]) -> Step {
         let Some(branches) = self.least_branches(cell) else { return Step::OutOfBudget };
         let mark = self.partition.mark();
         let mut best: Option<Leaf> = None;
         for branch in &branches {
-            if best.is_some() && self.is_out_of_budget() {
+            if best.is_some() && !self.charge() {
                 self.budget.give_up();
                 break;
             }
@@ -406,12 +382,12 @@ impl Search<'_> {
     }
 
     /// The members of `cell` whose refinement has the least trace, less known images of others.
-    fn least_branches(&mut self, cell: &[u32]) -> Option<Vec<Branch>> {
+    fn least_branches(&mut self, cell: &[Vertex]) -> Option<Vec<Branch>> {
         let mark = self.partition.mark();
-        let first_position = self.partition.cell_of(*cell.first()?) as usize;
+        let first_position = self.partition.cell_of(*cell.first()?).index();
         let mut places = vec![0; self.graph.len()];
         for (place, &vertex) in cell.iter().enumerate() {
-            places[vertex as usize] = place as u32;
+            places[vertex.index()] = place as u32;
         }
         let mut orbits = UnionFind::new(cell.len());
         let mut branches: Vec<Branch> = Vec::new();
@@ -420,7 +396,7 @@ impl Search<'_> {
             if orbits.find(place) < place {
                 continue;
             }
-            if self.is_out_of_budget() {
+            if !self.charge() {
                 return None;
             }
             trace.clear();
@@ -434,7 +410,7 @@ impl Search<'_> {
                 match self.find_automorphism(vertex, &mut branches) {
                     Some((from, to)) => {
                         for position in first_position..first_position + cell.len() {
-                            orbits.union(places[from[position] as usize], places[to[position] as usize]);
+                            orbits.union(places[from[position].index()], places[to[position].index()]);
                         }
                     }
                     None => branches.push(Branch { vertex, sample: None }),
@@ -445,7 +421,11 @@ impl Search<'_> {
     }
 
     /// Two orders that differ by an automorphism taking one of the first branches to `vertex`.
-    fn find_automorphism<'b>(&mut self, vertex: u32, branches: &'b mut [Branch]) -> Option<(&'b [u32], Vec<u32>)> {
+    fn find_automorphism<'b>(
+        &mut self,
+        vertex: Vertex,
+        branches: &'b mut [Branch],
+    ) -> Option<(&'b [Vertex], Vec<Vertex>)> {
         let mark = self.partition.mark();
         for branch in branches.iter_mut().take(GUESSES) {
             if branch.sample.is_none() {

@@ -1,14 +1,18 @@
 //! Colour refinement by hash sweeps: up the DAG for what a node is, down for where it is used.
 
+use std::hint::select_unpredictable;
+
 use super::hash::{combine, mix};
-use super::residue::Residue;
+use super::partition::Partition;
+use super::residue::{Residue, Vertex};
 use super::search::{self, Budget};
 use super::{Dag, Id};
 
 /// Another round of sweeps follows if the last left at most this percentage of the doubt.
 const PROGRESS: u64 = 83;
 
-/// A larger residue is renumbered along its arcs, so that one pass waits for memory and not each.
+/// The vertices that fit the cache. A larger residue, if scattered, is renumbered along its arcs, so that one pass
+/// waits for memory and not each.
 pub(super) const CACHED_VERTICES: usize = 1 << 17;
 
 /// A canonical key for every live node.
@@ -21,10 +25,18 @@ pub struct Labelling {
 
 /// Hashes a colour with the keys of the node's children, in order where order matters.
 #[inline(always)]
-pub fn hash_node(dag: &Dag, node: Id, colour: u64, mut key: impl FnMut(Id) -> u64) -> u64 {
+pub fn hash_node(dag: &Dag, node: Id, colour: u64, key: impl Fn(Id) -> u64) -> u64 {
+    hash_visiting(dag, node, colour, |child, _| key(child))
+}
+
+/// As [`hash_node`]. `key` also learns whether it is given a child, or only the node itself as padding.
+#[inline(always)]
+fn hash_visiting(dag: &Dag, node: Id, colour: u64, mut key: impl FnMut(Id, bool) -> u64) -> u64 {
     // The rotation keeps a colour from passing for a free child's key.
     let mut sum = colour.rotate_left(23);
-    dag.for_each_child(node, |child, weight| sum = sum.wrapping_add(key(child).wrapping_mul(weight)));
+    dag.for_each_weighted(node, |child, weight| {
+        sum = sum.wrapping_add(key(child, weight & 1 == 1).wrapping_mul(weight))
+    });
     mix(sum)
 }
 
@@ -35,12 +47,10 @@ pub fn hash_node(dag: &Dag, node: Id, colour: u64, mut key: impl FnMut(Id) -> u6
 /// If the search exhausts `budget`, the keys still differ but depend on the input's numbering.
 pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u64, budget: &mut Budget) -> Labelling {
     let mut keys = vec![0u64; dag.len()];
-    let mut shapes = vec![0u32; dag.len()];
     for &node in live {
-        let key = hash_node(dag, node, colour(node), |child| keys[child.index()]) & !ACTIVE;
-        keys[node.index()] = key;
-        shapes[node.index()] = key as u32;
+        keys[node.index()] = hash_node(dag, node, colour(node), |child| keys[child.index()]) & !ACTIVE;
     }
+    let shapes = keys.iter().map(|&key| key as u32).collect();
     let mut tied = symbols;
     let doubt = retain_tied(&mut tied, &keys);
     if !tied.is_empty() {
@@ -54,7 +64,7 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
         };
         sweeper.refine(doubt);
         if !sweeper.tied.is_empty() {
-            sweeper.break_ties(budget);
+            sweeper.break_ties(live, budget);
         }
     }
     Labelling { keys, shapes }
@@ -86,13 +96,19 @@ fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> u64 {
             slot = (slot + 1) & mask;
         }
     }
+    retain(nodes, |place, _| others[place] > 0);
+    doubt
+}
+
+/// As `Vec::retain`, without a branch to mispredict.
+#[inline]
+fn retain(nodes: &mut Vec<Id>, stays: impl Fn(usize, Id) -> bool) {
     let mut kept = 0;
-    for (place, others) in others.into_iter().enumerate() {
+    for place in 0..nodes.len() {
         nodes[kept] = nodes[place];
-        kept += usize::from(others > 0);
+        kept += usize::from(stays(place, nodes[place]));
     }
     nodes.truncate(kept);
-    doubt
 }
 
 /// The bit of a key that is set while a tied symbol is at or below the node. Once it is clear,
@@ -147,7 +163,7 @@ impl Sweeper<'_> {
         for &node in self.active.iter().rev() {
             let context = mix(contexts[node.index()].wrapping_add(keys[node.index()]));
             contexts[node.index()] = context;
-            self.dag.for_each_child(node, |child, weight| {
+            self.dag.for_each_weighted(node, |child, weight| {
                 contexts[child.index()] = contexts[child.index()].wrapping_add(context.wrapping_mul(weight));
             });
         }
@@ -163,8 +179,8 @@ impl Sweeper<'_> {
         for place in 0..active.len() {
             let node = active[place];
             let mut below = u64::from(is_tied[node.index()]) * ACTIVE;
-            let hash = hash_node(self.dag, node, keys[node.index()], |child| {
-                below |= keys[child.index()];
+            let hash = hash_visiting(self.dag, node, keys[node.index()], |child, is_child| {
+                below |= keys[child.index()] & (u64::from(is_child) * ACTIVE);
                 keys[child.index()]
             });
             keys[node.index()] = hash >> 1 | below & ACTIVE;
@@ -176,29 +192,41 @@ impl Sweeper<'_> {
     }
 
     /// Ranks the symbols that are still tied, and carries the ranks up.
-    fn break_ties(&mut self, budget: &mut Budget) {
-        let mut nodes = self.active.clone();
+    fn break_ties(&mut self, live: &[Id], budget: &mut Budget) {
+        // The search is where memory peaks, so the sweeps give up what they can make again.
+        let mut nodes = std::mem::take(&mut self.active);
         retain_tied(&mut nodes, &self.contexts);
         let mut vertex_of = vec![Id::NONE; self.dag.len()];
         for (vertex, node) in (0..).zip(&nodes) {
             vertex_of[node.index()] = Id(vertex);
         }
         let mut colours = self.fold_pendants(&mut nodes, &mut vertex_of);
+        let contexts = Some(std::mem::take(&mut self.contexts)).filter(|_| nodes.len() <= CACHED_VERTICES);
         let mut graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
         drop(vertex_of);
-        if graph.len() > CACHED_VERTICES {
-            let old_numbers;
-            (graph, old_numbers) = graph.breadth_first();
-            nodes = old_numbers.iter().map(|&old| nodes[old as usize]).collect();
-            colours = old_numbers.iter().map(|&old| colours[old as usize]).collect();
+        if graph.len() > CACHED_VERTICES && graph.is_scattered() {
+            let old_vertices;
+            (graph, old_vertices) = graph.breadth_first();
+            nodes = old_vertices.iter().map(|old| nodes[old.index()]).collect();
+            colours = old_vertices.iter().map(|old| colours[old.index()]).collect();
         }
-        let is_symbol = |vertex: u32| self.is_tied[nodes[vertex as usize].index()];
-        for (rank, vertex) in (0..).zip(search::canonical_order(&graph, &colours, is_symbol, budget)) {
-            let node = nodes[vertex as usize];
+        let partition = if graph.len() > CACHED_VERTICES {
+            Partition::by_sorted_colour(colours)
+        } else {
+            Partition::by_colour(colours.into_iter())
+        };
+        let is_symbol = |vertex: Vertex| self.is_tied[nodes[vertex.index()].index()];
+        let order = search::canonical_order(&graph, partition, is_symbol, budget);
+        drop(graph);
+        self.active = live.to_vec();
+        retain(&mut self.active, |_, node| self.keys[node.index()] >= ACTIVE);
+        for (rank, vertex) in (0..).zip(order) {
+            let node = nodes[vertex.index()];
             if self.is_tied[node.index()] {
                 self.keys[node.index()] = combine(self.keys[node.index()], rank);
             }
         }
+        self.contexts = contexts.unwrap_or_else(|| vec![0; self.dag.len()]);
         self.sweep_up();
     }
 
@@ -206,28 +234,32 @@ impl Sweeper<'_> {
     /// is removed and becomes part of that one's colour.
     fn fold_pendants(&self, nodes: &mut Vec<Id>, vertex_of: &mut [Id]) -> Vec<u64> {
         let mut colours = vec![0u64; nodes.len()];
-        let mut stays = vec![false; nodes.len()];
+        let mut stays = vec![false; nodes.len() + 1];
         for (vertex, &node) in nodes.iter().enumerate().rev() {
             // The key covers the children that are final, and the context the settled parents.
             // A settled child's name is its context, though, which its parents' keys do not cover.
             let (mut tied_children, mut last) = (0, Id::NONE);
-            let colour = hash_node(self.dag, node, self.contexts[node.index()] ^ mix(colours[vertex]), |child| {
-                if let Some(below) = vertex_of[child.index()].some() {
-                    (tied_children, last) = (tied_children + 1, below);
-                }
-                if self.keys[child.index()] < ACTIVE { 0 } else { self.contexts[child.index()] }
+            let own = self.contexts[node.index()] ^ mix(colours[vertex]);
+            let colour = hash_visiting(self.dag, node, own, |child, is_child| {
+                let below = vertex_of[child.index()];
+                let is_tied = is_child & (below != Id::NONE);
+                (tied_children, last) =
+                    (tied_children + u32::from(is_tied), select_unpredictable(is_tied, below, last));
+                self.contexts[child.index()] * u64::from(self.keys[child.index()] >= ACTIVE)
             });
             colours[vertex] = colour;
-            stays[vertex] |= tied_children > 1 || self.is_tied[node.index()];
+            stays[vertex] |= (tied_children > 1) | self.is_tied[node.index()];
             if stays[vertex] {
-                for below in self.dag.children(node).iter().filter_map(|child| vertex_of[child.index()].some()) {
-                    stays[below.index()] = true;
-                }
+                // What is no vertex lands on the spare entry.
+                self.dag.for_each_weighted(node, |child, _| {
+                    stays[vertex_of[child.index()].index().min(nodes.len())] = true
+                });
             } else if tied_children == 1 {
                 // The colour tells the position too: only there does it have a tied context.
                 colours[last.index()] = colours[last.index()].wrapping_add(colour);
             }
         }
+        stays.pop();
         let mut kept = 0;
         for (vertex, stays) in stays.into_iter().enumerate() {
             vertex_of[nodes[vertex].index()] = if stays { Id(kept as u32) } else { Id::NONE };

@@ -121,11 +121,10 @@ impl<'a> Indexer<'a> {
         let text = decode(bytes)?;
         self.timings.read += self.stopwatch.lap();
         // One file that meets a bug must not cost the build of a whole library.
-        let form = catch_unwind(AssertUnwindSafe(|| self.normalizer.normalize(&text))).unwrap_or_else(|_| {
+        let form = catch_unwind(AssertUnwindSafe(|| self.normalizer.normalize_owned(text))).unwrap_or_else(|_| {
             self.shrink();
             Err(ScriptError::at_start("internal error in smtidx; please report it with this file"))
         });
-        drop(text);
         self.timings.normalize += self.stopwatch.lap();
         let form = form?;
         let packed = self.packer.pack(&form).map_err(|error| describe(path, &error))?;

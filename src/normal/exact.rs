@@ -3,6 +3,7 @@
 use super::alpha::merge_binders;
 use super::outline::{Keep, Outline, logics};
 use crate::graph::{Budget, Id, Labelling, Order, label, mix};
+use crate::parallel;
 use crate::term::{Action, Head, Kind, Pool, Scopes, Script, ops};
 
 /// A script whose DAG is in the order that it will be printed in.
@@ -15,19 +16,30 @@ pub struct Arranged {
 
 /// Orders the free children of every node canonically, in the pool.
 pub fn arrange(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
+    let arranged = outline(pool, script, keep, budget);
+    order(pool, script, &arranged, budget);
+    arranged
+}
+
+/// The first half of [`arrange`].
+pub(super) fn outline(pool: &mut Pool, script: &mut Script, keep: Keep, budget: &mut Budget) -> Arranged {
     let keep = if script.keeps_definitions { Keep::Definitions } else { keep };
     let (scopes, _) = merge_equal_binders(pool, script, keep, budget);
     let outline = Outline::of(pool, script, keep);
     let live = pool.reachable([outline.root]);
+    Arranged { outline, live, scopes }
+}
+
+/// The second half, which needs only the logics of the script's commands.
+pub(super) fn order(pool: &mut Pool, script: &Script, Arranged { outline, live, .. }: &Arranged, budget: &mut Budget) {
     let symbols = live.iter().copied().filter(|&node| pool.kind(node).is_symbol()).collect();
-    let labelling = label(&pool.dag, &live, symbols, |node| colour(pool, node), budget);
-    if !sort_children(pool, &live, &labelling) {
+    let labelling = label(&pool.dag, live, symbols, |node| colour(pool, node), budget);
+    if !sort_children(pool, live, &labelling) {
         budget.give_up();
     }
-    if keep == Keep::Everything && logics(pool, script).any(|logic| logic.difference) {
-        move_constants_right(pool, &live);
+    if outline.keep == Keep::Everything && logics(pool, script).any(|logic| logic.difference) {
+        move_constants_right(pool, live);
     }
-    Arranged { outline, live, scopes }
 }
 
 /// Makes equal terms one node even where they bind variables. Returns the scopes and the merged variables.
@@ -79,7 +91,7 @@ fn sort_children(pool: &mut Pool, live: &[Id], labelling: &Labelling) -> bool {
             children => {
                 ranked.clear();
                 ranked.extend(children.iter().map(|&child| rank(child) << 32 | u128::from(child.0)));
-                ranked.sort_unstable();
+                parallel::sort(&mut ranked);
                 is_decided &= ranked.windows(2).all(|pair| pair[0] == pair[1] || pair[0] >> 32 != pair[1] >> 32);
                 for (child, &entry) in children.iter_mut().zip(&ranked) {
                     *child = Id(entry as u32);

@@ -25,10 +25,16 @@ pub struct Form {
 }
 
 impl Form {
-    pub(crate) fn of(original: &[u8], script: Script, text: Vec<u8>) -> Form {
-        let Script { logic, headers, statuses, after_exit, .. } = script;
+    /// An empty, inexact form that takes over what the script says about itself.
+    pub(crate) fn about(original: &[u8], script: &mut Script) -> Form {
         let warning = |offset| Fault::new(offset, "the commands after `exit` are ignored").locate(original);
-        Form { text, logic, headers, statuses, after_exit: after_exit.map(warning), ..Form::default() }
+        Form {
+            logic: script.logic.take(),
+            headers: std::mem::take(&mut script.headers),
+            statuses: std::mem::take(&mut script.statuses),
+            after_exit: script.after_exit.map(warning),
+            ..Form::default()
+        }
     }
 
     /// The form: an SMT-LIB script with one command a line.

@@ -16,10 +16,11 @@ pub use form::{FORM_VERSION, Form, FormHash};
 pub use sketch::{SLOTS, Sketch};
 
 use self::outline::Keep;
-use self::print::{Naming, print_outline};
+use self::print::{Naming, Printed, Sharing, print_outline};
 use crate::graph::Budget;
+use crate::parallel;
 use crate::syntax::{Parsed, ScriptError};
-use crate::term::{Pool, Reading, read};
+use crate::term::{Action, Pool, Reading, Script, read};
 
 /// Search steps that one script gets unless told otherwise.
 pub const DEFAULT_BUDGET: u64 = 500_000_000;
@@ -113,13 +114,12 @@ impl Normalizer {
 
     /// The form of one SMT-LIB script, given in UTF-8 or any other encoding that extends ASCII.
     pub fn normalize(&mut self, text: &[u8]) -> Result<Form, ScriptError> {
-        let form = match self.method {
-            Method::Canonical => self.exact_form(text, Reading::Canonical, Keep::Everything),
-            Method::Equisat => self.exact_form(text, Reading::Equisat, Keep::Problem),
-            Method::Pattern => self.pattern_form(text),
-            Method::Weber => self.weber_form(text),
+        let mut form = match self.method {
+            Method::Canonical => self.exact_form(text, Reading::Canonical, Keep::Everything)?,
+            Method::Equisat => self.exact_form(text, Reading::Equisat, Keep::Problem)?,
+            Method::Pattern => self.pattern_form(text).map_err(|fault| fault.locate(text))?,
+            Method::Weber => self.weber_form(text).map_err(|fault| fault.locate(text))?,
         };
-        let mut form = form.map_err(|fault| fault.locate(text))?;
         if self.wants_sketch && self.method != Method::Equisat {
             let equisat = self.exact_form(text, Reading::Equisat, Keep::Problem);
             form.sketch = equisat.map(|equisat| equisat.sketch).unwrap_or_default();
@@ -127,35 +127,53 @@ impl Normalizer {
         Ok(form)
     }
 
+    /// As [`Normalizer::normalize`], but frees the text as soon as it can, and may use idle threads.
+    pub(crate) fn normalize_owned(&mut self, text: Vec<u8>) -> Result<Form, ScriptError> {
+        match self.method {
+            Method::Equisat => parallel::with_idle_threads(|| self.exact_form(text, Reading::Equisat, Keep::Problem)),
+            _ => self.normalize(&text),
+        }
+    }
+
     fn pattern_form(&mut self, text: &[u8]) -> Parsed<Form> {
-        let script = read(text, Reading::Shared, &mut self.pool)?;
+        let mut script = read(text, Reading::Shared, &mut self.pool)?;
         let printed =
             pattern::normalize(&mut self.pool, &script, text.len(), self.uses_super_patterns, self.wants_names)?;
-        Ok(Form { exact: false, names: printed.names, ..Form::of(text, script, printed.text) })
+        Ok(Form { text: printed.text, names: printed.names, ..Form::about(text, &mut script) })
     }
 
     fn weber_form(&mut self, text: &[u8]) -> Parsed<Form> {
         let mut verbatim = verbatim::Verbatim::read(text, &mut self.pool)?;
         weber::arrange(&mut verbatim, self.retains_names);
         let (printed, names) = (verbatim.print()?, if self.wants_names { verbatim.name_map() } else { Vec::new() });
-        Ok(Form { exact: false, names, ..Form::of(text, verbatim.script, printed) })
+        Ok(Form { text: printed, names, ..Form::about(text, &mut verbatim.script) })
     }
 
-    fn exact_form(&mut self, text: &[u8], reading: Reading, keep: Keep) -> Parsed<Form> {
+    fn exact_form(&mut self, text: impl AsRef<[u8]>, reading: Reading, keep: Keep) -> Result<Form, ScriptError> {
+        let mut script = read(text.as_ref(), reading, &mut self.pool).map_err(|fault| fault.locate(text.as_ref()))?;
+        let (form, script_bytes) = (Form::about(text.as_ref(), &mut script), text.as_ref().len());
+        drop(text);
+        // What can fail from here on concerns the whole script.
+        self.complete(form, script, script_bytes, keep).map_err(|fault| fault.locate(&[]))
+    }
+
+    fn complete(&mut self, form: Form, mut script: Script, script_bytes: usize, keep: Keep) -> Parsed<Form> {
         let pool = &mut self.pool;
-        let mut script = read(text, reading, pool)?;
-        if text.len() > LARGE_SCRIPT {
+        if script_bytes > LARGE_SCRIPT {
             pool.release_tables();
         }
         let mut budget = Budget::new(self.budget);
-        let arranged = exact::arrange(pool, &mut script, keep, &mut budget);
-        let sketch = (self.wants_sketch && keep == Keep::Problem).then(|| Sketch::of(pool, &arranged.live));
-        let printed = print_outline(pool, &script, &arranged, Naming::Generated, text.len(), self.wants_names)?;
-        Ok(Form {
-            exact: budget.is_exact(),
-            names: printed.names,
-            sketch: sketch.unwrap_or_default(),
-            ..Form::of(text, script, printed.text)
-        })
+        let arranged = exact::outline(pool, &mut script, keep, &mut budget);
+        // The outline has the other commands now.
+        script.commands = script.commands.iter().copied().filter(|c| matches!(c.action, Action::SetLogic(_))).collect();
+        exact::order(pool, &script, &arranged, &mut budget);
+        let sharing = Sharing::of(pool, &script, &arranged);
+        let (printed, sketch) = parallel::join(
+            arranged.live.len(),
+            || print_outline(pool, &script, &arranged, sharing, Naming::Generated, script_bytes, self.wants_names),
+            || (self.wants_sketch && keep == Keep::Problem).then(|| Sketch::of(pool, &arranged.live)),
+        );
+        let Printed { text, names } = printed?;
+        Ok(Form { text, exact: budget.is_exact(), names, sketch: sketch.unwrap_or_default(), ..form })
     }
 }

@@ -34,7 +34,7 @@ impl Sketch {
         // Every script has groups and commands, and only their like has them as children.
         for &node in live.iter().filter(|&&node| !matches!(pool.kind(node), Kind::Group | Kind::Command)) {
             let mut below = 0u64;
-            pool.dag.for_each_child(node, |child, weight| {
+            pool.dag.for_each_weighted(node, |child, weight| {
                 below = below.wrapping_add(words[child.index()].wrapping_mul(weight))
             });
             let word = stir(below << LANE ^ colour(pool, node));

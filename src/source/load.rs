@@ -77,8 +77,14 @@ pub fn load<W: Worker + Send>(entries: &[Entry], loading: &Loading, new_worker: 
     loading.progress.set_length(entries.iter().map(|entry| entry.size).sum());
     let mut entries: Vec<&Entry> = entries.iter().collect();
     entries.sort_by_key(|entry| Reverse((matches!(entry.kind, Kind::Archive { .. }), entry.size.max(SMALL_BYTES))));
-    let state =
-        State { entries: entries.into_iter(), members: VecDeque::new(), queued: 0, in_flight: 0, busy: 0, waiting: 0 };
+    let state = State {
+        entries: entries.into_iter(),
+        members: VecDeque::new(),
+        queued: 0,
+        in_flight: 0,
+        feeding: 0,
+        waiting: 0,
+    };
     let pool = Pool {
         loading,
         threads: rayon::current_num_threads() as u64,
@@ -107,8 +113,9 @@ struct State<'a> {
     members: VecDeque<(Loaded<'a>, u64)>,
     queued: u64,
     in_flight: u64,
-    /// Threads at work on an entry, which may yet add members.
-    busy: usize,
+    /// Threads at work on an archive, which may yet add members. Without any, an idle thread goes back to
+    /// rayon, where it can take a share of a large script.
+    feeding: usize,
     waiting: usize,
 }
 
@@ -121,12 +128,14 @@ impl<'a> Pool<'a> {
             if let Some(member) = state.members.pop_front() {
                 state = self.serve(state, member, worker);
             } else if let Some(entry) = state.entries.next() {
-                state.busy += 1;
+                let feeds = usize::from(matches!(entry.kind, Kind::Archive { .. }));
+                state.feeding += feeds;
                 drop(state);
                 self.open(entry, worker);
                 state = self.lock();
-                state.busy -= 1;
-            } else if state.busy > 0 {
+                state.feeding -= feeds;
+                self.wake(&state);
+            } else if state.feeding > 0 {
                 state = self.wait(state);
             } else {
                 break;

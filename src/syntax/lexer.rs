@@ -68,14 +68,17 @@ fn is_space(byte: u8) -> bool {
     byte == b' ' || (b'\t'..=b'\r').contains(&byte)
 }
 
+#[inline(always)]
+fn blanks_and_parentheses(bytes: u8x16) -> u8x16 {
+    bytes.min(u8x16::splat(b' ')).simd_eq(bytes) | (bytes | u8x16::splat(1)).simd_eq(u8x16::splat(b')'))
+}
+
 /// A bit for each byte that ends a word.
 #[inline]
 fn delimiters(block: [u8; 16]) -> u32 {
     let bytes = u8x16::from_array(block);
     let is = |byte| bytes.simd_eq(u8x16::splat(byte));
-    let blank = bytes.min(u8x16::splat(b' ')).simd_eq(bytes);
-    let parenthesis = (bytes | u8x16::splat(1)).simd_eq(u8x16::splat(b')'));
-    (blank | parenthesis | is(b';') | is(b'"') | is(b'|')).to_bitmask()
+    (blanks_and_parentheses(bytes) | is(b';') | is(b'"') | is(b'|')).to_bitmask()
 }
 
 const PREFIX_MASKS: [u128; 16] = {
@@ -121,15 +124,14 @@ impl<'a> Lexer<'a> {
     /// Skips layout and comments, and returns the first byte of the next token.
     #[inline(always)]
     pub fn peek(&mut self) -> Option<u8> {
-        let starts_token = |byte: u8| byte > b' ' && byte != b';';
-        // One space or none is the rule.
-        match *self.text.get(self.at)? {
-            b' ' => self.at += 1,
-            byte if starts_token(byte) => return Some(byte),
-            _ => return self.skip_layout(),
+        // One space or none is the rule, and which of them is hard to predict.
+        let Some(&[first, second]) = self.text.get(self.at..self.at + 2) else { return self.skip_layout() };
+        self.at += usize::from(first == b' ');
+        let byte = std::hint::select_unpredictable(first == b' ', second, first);
+        if byte <= b' ' {
+            return self.skip_layout();
         }
-        let byte = *self.text.get(self.at)?;
-        if starts_token(byte) { Some(byte) } else { self.skip_layout() }
+        if byte == b';' { self.skip_layout() } else { Some(byte) }
     }
 
     fn skip_layout(&mut self) -> Option<u8> {
@@ -203,6 +205,17 @@ impl<'a> Lexer<'a> {
             },
         };
         Fault::new(offset, format!("expected {wanted}, found {found}"))
+    }
+
+    /// The text up to the next blank or parenthesis, if that is under 16 bytes. It is the word at the cursor if it
+    /// is a whole word at all, which only a caller that has met it before can tell.
+    #[inline(always)]
+    pub fn short_run(&self) -> Option<Word<'a>> {
+        let rest = self.text.get(self.at..self.at + 16)?;
+        let block: [u8; 16] = rest.try_into().ok()?;
+        let ends = std::num::NonZero::new(blanks_and_parentheses(u8x16::from_array(block)).to_bitmask() as u16)?;
+        let length = ends.trailing_zeros() as usize;
+        Some(Word { text: &rest[..length], prefix: u128::from_le_bytes(block) & PREFIX_MASKS[length] })
     }
 
     /// Reads the word at the cursor, which [`Lexer::peek`] has placed.

@@ -50,30 +50,30 @@ impl Atoms {
         self.atoms.len()
     }
 
+    /// The word's atom, if it has one.
+    #[inline(always)]
+    pub fn find(&self, word: Word) -> Option<AtomId> {
+        self.table.find(narrow(hash_of(word)), |handle| self.is(AtomId(handle), word)).ok().map(AtomId)
+    }
+
     #[inline(always)]
     pub fn intern(&mut self, word: Word) -> AtomId {
-        let mut rest = word.text.len() as u64;
-        if word.text.len() > 16 {
-            rest = xxh3_64(&word.text[16..]);
-        }
-        let low = word.prefix as u64 ^ 0x9e37_79b9_7f4a_7c15;
-        let high = (word.prefix >> 64) as u64 ^ rest.rotate_left(40) ^ 0xd6e8_feb8_6659_fd93;
-        let product = u128::from(low) * u128::from(high);
-        let folded = product as u64 ^ (product >> 64) as u64;
-        let hash = (folded ^ folded >> 32) as u32;
-        let matches = |handle: u32| {
-            let atom = &self.atoms[handle as usize];
-            u128::from_le_bytes(atom.prefix) == word.prefix
-                && atom.length as usize == word.text.len()
-                && (atom.length <= 16 || self.text(AtomId(handle)) == word.text)
-        };
-        match self.table.find(hash, matches) {
+        let hash = hash_of(word);
+        match self.table.find(narrow(hash), |handle| self.is(AtomId(handle), word)) {
             Ok(handle) => AtomId(handle),
             Err(slot) => {
-                self.table.fill(slot, hash, self.atoms.len() as u32);
-                self.append(word, folded)
+                self.table.fill(slot, narrow(hash), self.atoms.len() as u32);
+                self.append(word, hash)
             }
         }
+    }
+
+    #[inline(always)]
+    fn is(&self, id: AtomId, word: Word) -> bool {
+        let atom = &self.atoms[id.index()];
+        u128::from_le_bytes(atom.prefix) == word.prefix
+            && atom.length as usize == word.text.len()
+            && (word.text.len() <= 16 || self.text(id)[16..] == word.text[16..])
     }
 
     pub fn intern_text(&mut self, text: &[u8]) -> AtomId {
@@ -127,6 +127,20 @@ impl Atoms {
             out.extend_from_slice(self.text(id));
         }
     }
+}
+
+#[inline(always)]
+fn hash_of(word: Word) -> u64 {
+    let rest = if word.text.len() > 16 { xxh3_64(&word.text[16..]) } else { word.text.len() as u64 };
+    let low = word.prefix as u64 ^ 0x9e37_79b9_7f4a_7c15;
+    let high = (word.prefix >> 64) as u64 ^ rest.rotate_left(40) ^ 0xd6e8_feb8_6659_fd93;
+    let product = u128::from(low) * u128::from(high);
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline(always)]
+fn narrow(hash: u64) -> u32 {
+    (hash ^ hash >> 32) as u32
 }
 
 /// If `text` could be a generated name (a letter, digits, underscores), alone, with indices or in a tester: its

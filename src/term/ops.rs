@@ -81,8 +81,7 @@ pub struct Operator {
 }
 
 impl Operator {
-    #[inline]
-    pub fn order(&self, operands: usize) -> Order {
+    pub const fn order(&self, operands: usize) -> Order {
         match self.symmetry {
             Symmetry::All => Order::Free,
             Symmetry::Pair if operands == 2 => Order::Free,
@@ -92,7 +91,6 @@ impl Operator {
     }
 
     /// Whether forms write this operator as its converse.
-    #[inline]
     pub fn is_reversed(&self) -> bool {
         matches!(self.symmetry, Symmetry::Converse(_))
     }
@@ -337,7 +335,7 @@ const INDEXED_NAMES: &str = "is update update-field map as-array array-ext at-mo
 const RELATIONS: &str = "partial-order linear-order piecewise-linear-order tree-order transitive-closure";
 
 fn is_among(names: &str, name: &[u8]) -> bool {
-    names.split(' ').any(|known| known.as_bytes() == name)
+    names.as_bytes().split(|&byte| byte == b' ').any(|known| known == name)
 }
 
 /// Whether a theory or a solver has an indexed identifier of this name.
@@ -380,19 +378,54 @@ pub fn lookup(name: &[u8], indices: usize) -> Option<u8> {
     }
 }
 
+/// What the reader needs of an operator at every use, worked out ahead.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    /// For two operands, for three, and for any other count.
+    orders: [Order; 3],
+    /// The tag that forms write: the converse's, with the operands reversed, or else this operator's own.
+    pub preferred: u8,
+    converse: Option<u8>,
+    /// It is in the table and has no indices, so the table spells it.
+    pub has_one_name: bool,
+}
+
+impl Notation {
+    #[inline(always)]
+    pub fn order(&self, operands: usize) -> Order {
+        self.orders[operands.wrapping_sub(2).min(2)]
+    }
+}
+
+static NOTATIONS: [Notation; 256] = {
+    let mut notations =
+        [Notation { orders: [Order::Fixed; 3], preferred: 0, converse: None, has_one_name: false }; 256];
+    let mut tag = 1;
+    while tag < TABLE.len() {
+        let op = &TABLE[tag];
+        notations[tag].orders = [op.order(2), op.order(3), op.order(4)];
+        (notations[tag].preferred, notations[tag].has_one_name) = (tag as u8, op.indices == 0);
+        if let Symmetry::Converse(name) = op.symmetry {
+            let mut other = 1;
+            while !TABLE[other].name.eq_ignore_ascii_case(name) {
+                other += 1;
+            }
+            (notations[tag].preferred, notations[tag].converse) = (other as u8, Some(other as u8));
+            notations[other].converse = Some(tag as u8);
+        }
+        tag += 1;
+    }
+    notations
+};
+
+#[inline(always)]
+pub fn notation(tag: u8) -> &'static Notation {
+    &NOTATIONS[tag as usize]
+}
+
 /// The operator that says the same of the reversed operands.
 pub fn converse(tag: u8) -> Option<u8> {
-    static CONVERSES: LazyLock<[u8; 256]> = LazyLock::new(|| {
-        let mut converses = [0; 256];
-        for (tag, op) in (0..).zip(TABLE) {
-            if let Symmetry::Converse(preferred) = op.symmetry {
-                let other = TAGS[preferred.as_bytes()];
-                (converses[tag as usize], converses[other as usize]) = (other, tag);
-            }
-        }
-        converses
-    });
-    Some(CONVERSES[tag as usize]).filter(|&other| other != 0)
+    notation(tag).converse
 }
 
 #[cfg(test)]

@@ -1,5 +1,9 @@
 //! Which solver options bear on what a script means.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
 /// What setting an option can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -48,6 +52,9 @@ const SEARCH: &str = "\
     nl-cov nl-ext nl-ext-tplanes re-elim strings-fmf uf-lazy-ll use-portfolio \
     yices-ef-max-iters yices-ef-max-samples yices-ef-gen-mode yices-ef-flatten-iff";
 
+static HARMLESS: LazyLock<FxHashSet<&str>> =
+    LazyLock::new(|| OUTPUT_AND_RESOURCES.split(' ').chain(SEARCH.split(' ')).collect());
+
 /// Classifies an option by its keyword and value. z3 ignores case and takes `_` for `-`.
 pub fn effect(keyword: &[u8], value: &[u8]) -> Effect {
     let name = String::from_utf8_lossy(&keyword[1..]).to_ascii_lowercase().replace('_', "-");
@@ -55,7 +62,7 @@ pub fn effect(keyword: &[u8], value: &[u8]) -> Effect {
         _ if matches!(keyword, b":global-declarations" | b":global-decls") => return Effect::Scoping,
         // z3's other engines leave arithmetic, or all but differences, uninterpreted.
         "smt.arith.solver" => matches!(value, b"2" | b"6"),
-        name => OUTPUT_AND_RESOURCES.split(' ').chain(SEARCH.split(' ')).any(|known| known == name),
+        name => HARMLESS.contains(name),
     };
     if is_harmless { Effect::None } else { Effect::Meaning }
 }

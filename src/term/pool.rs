@@ -8,6 +8,8 @@ use super::slots::Slots;
 use crate::graph::{Dag, Id, Order};
 use crate::limits;
 
+const SEGMENT: usize = 1 << 14;
+
 /// The arena for one script at a time. Reading a script invalidates all earlier ids.
 #[derive(Default)]
 pub struct Pool {
@@ -17,7 +19,9 @@ pub struct Pool {
     /// For each node, the first shared node made with it as its newest child. Most nodes are
     /// found or ruled out here, next to what was just written, without a probe into `terms`.
     first_parents: Vec<Id>,
-    terms: Slots,
+    /// The other shared nodes, in a table for each [`SEGMENT`] of newest children. Terms are mostly made
+    /// of recent ones, so the tables in use stay in the cache.
+    terms: Vec<Slots>,
     sorts: Slots,
     /// The definition of each datatype and recursive function, which the DAG cannot point to.
     pub definitions: FxHashMap<Id, Id>,
@@ -30,13 +34,14 @@ impl Pool {
         self.first_parents.clear();
         self.definitions.clear();
         self.atoms.reset((script_bytes / 256).min(1 << 14));
-        self.terms.reset((script_bytes / 128).min(1 << 15));
+        self.terms.resize_with(1, Slots::default);
+        self.terms[0].reset((script_bytes / 128).min(SEGMENT / 2));
         self.sorts.reset(0);
     }
 
     /// Frees the tables that only reading needs. Afterwards only sorts may be shared.
     pub fn release_tables(&mut self) {
-        self.terms = Slots::default();
+        self.terms = Vec::new();
         self.first_parents = Vec::new();
         self.atoms.release_table();
     }
@@ -84,13 +89,6 @@ impl Pool {
         self.dag.push(order, children)
     }
 
-    /// The one node with this head and these children, whose free ones come sorted.
-    #[inline(always)]
-    pub fn canonical(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
-        debug_assert!(children[order.fixed(children.len())..].is_sorted(), "equal terms would be two nodes");
-        self.shared(head, order, children)
-    }
-
     /// The one node with this head and these children in this order.
     #[inline(always)]
     pub fn shared(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
@@ -110,7 +108,8 @@ impl Pool {
     #[inline(always)]
     fn find_or_add(&mut self, head: Head, order: Order, children: &[Id]) -> Id {
         let next = Id(self.heads.len() as u32);
-        if let Some(newest) = children.iter().copied().max() {
+        let newest = children.iter().copied().max();
+        if let Some(newest) = newest {
             let first = self.first_parents[newest.index()];
             if first == Id::NONE {
                 self.first_parents[newest.index()] = next;
@@ -121,21 +120,31 @@ impl Pool {
             }
         }
         let hash = node_hash(head, children);
-        match self.terms.find(hash, |handle| self.is(Id(handle), head, children)) {
+        // Leaves go by their atoms, which are numbered as they come too.
+        let segment = newest.map_or(head.data as usize, Id::index) / SEGMENT;
+        if segment >= self.terms.len() {
+            self.add_tables(segment);
+        }
+        match self.terms[segment].find(hash, |handle| self.is(Id(handle), head, children)) {
             Ok(handle) => Id(handle),
             Err(slot) => {
-                self.terms.fill(slot, hash, next.0);
+                self.terms[segment].fill(slot, hash, next.0);
                 self.fresh(head, order, children)
             }
         }
     }
 
+    #[cold]
+    fn add_tables(&mut self, last: usize) {
+        self.terms.resize_with(last + 1, Slots::default);
+        self.terms[last].reset(SEGMENT / 8);
+    }
+
     #[inline(always)]
     fn is(&self, node: Id, head: Head, children: &[Id]) -> bool {
-        self.head(node) == head && {
-            let own = self.children(node);
-            own.len() == children.len() && own.iter().zip(children).all(|(a, b)| a == b)
-        }
+        self.dag.count(node) == children.len()
+            && self.children(node).iter().zip(children).all(|(a, b)| a == b)
+            && self.head(node) == head
     }
 
     /// The one sort with this head and these arguments.
@@ -221,7 +230,7 @@ impl Pool {
         let (mut late, has_definitions) = (Vec::new(), !self.definitions.is_empty());
         for node in (0..self.len() as u32).rev().map(Id) {
             if is_live[node.index()] {
-                self.dag.for_each_child(node, |child, _| is_live[child.index()] = true);
+                self.dag.for_each_weighted(node, |child, _| is_live[child.index()] = true);
                 if has_definitions && matches!(self.kind(node), Kind::Datatype | Kind::Recursive) {
                     late.extend(self.definitions.get(&node));
                 }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 pub use self::sequence::Patterns;
 use super::exact::Arranged;
 use super::outline::{Keep, Outline, Step};
-use super::print::{Naming, Printed, name_suffix, print_outline};
+use super::print::{Naming, Printed, Sharing, name_suffix, print_outline};
 use crate::graph::Id;
 use crate::limits;
 use crate::syntax::{Fault, Parsed};
@@ -64,7 +64,8 @@ pub fn normalize(
 
     let scopes = if script.has_binders { Scopes::of(pool, &live) } else { Scopes::default() };
     let arranged = Arranged { outline, live, scopes };
-    let mut printed = print_outline(pool, script, &arranged, Naming::Declared, script_bytes, wants_names)?;
+    let sharing = Sharing::of(pool, script, &arranged);
+    let mut printed = print_outline(pool, script, &arranged, sharing, Naming::Declared, script_bytes, wants_names)?;
     for (new, old) in &mut printed.names {
         if let Some(&name) = old_names.get(new) {
             *old = String::from_utf8_lossy(pool.atoms.text(name)).into();

@@ -14,6 +14,7 @@ use std::ops::Range;
 pub use names::{Naming, name_suffix};
 pub use outline::{Printed, print_outline};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub use sharing::Sharing;
 
 use self::lets::{Binding, Tally};
 use self::names::Names;

@@ -1,7 +1,7 @@
 //! Prints a whole outline, with declarations and shared terms where they belong.
 
 use super::placement::Sites;
-use super::sharing::{Weights, hoisted_terms};
+use super::sharing::Sharing;
 use super::terms::Task;
 use super::{Naming, Printer};
 use crate::graph::Id;
@@ -18,18 +18,15 @@ pub struct Printed {
 
 /// Prints the script in the pool's order. `naming` is not [`Naming::Verbatim`].
 pub fn print_outline(
-    pool: &mut Pool,
+    pool: &Pool,
     script: &Script,
     arranged: &Arranged,
+    Sharing { weights, hoisted }: Sharing,
     naming: Naming,
     script_bytes: usize,
     wants_names: bool,
 ) -> Parsed<Printed> {
     let Arranged { outline, live, scopes, .. } = arranged;
-    let weights = Weights::of(pool, live);
-    let is_polymorphic = script.has_sort_parameters && live.iter().any(|&node| pool.kind(node) == Kind::SortParameter);
-    let hoists = outline.keep == Keep::Problem && !is_polymorphic;
-    let hoisted = if hoists { hoisted_terms(pool, outline, live, scopes, &weights) } else { Default::default() };
     let mut printer = Printer::new(pool, script, live, naming, script_bytes);
     (printer.weights, printer.hoisted, printer.scopes, printer.aliases_sorts) = (weights, hoisted, scopes, true);
     // A script without a logic may apply functions partially, which `ALL` does not allow.

@@ -8,7 +8,11 @@ use std::hint::black_box;
 use super::Printer;
 use crate::graph::Id;
 
-const BATCH: usize = 64;
+const BATCH: usize = 32;
+
+/// The nodes that are loaded for one batch, and the children that are followed of one node.
+const ROOM: usize = 512;
+const CHILDREN: usize = 4;
 
 /// A smaller pool stays in the cache anyway.
 const CACHED_NODES: usize = 1 << 16;
@@ -21,20 +25,30 @@ impl Printer<'_> {
             && let Some(batch) = rest.first_chunk()
             && self.pool.len() > CACHED_NODES
         {
-            self.load_with_operands(batch);
+            self.load_by_levels(batch);
         }
     }
 
     #[cold]
-    fn load_with_operands(&self, batch: &[Id; BATCH]) {
+    fn load_by_levels(&self, batch: &[Id; BATCH]) {
         let pool = self.pool;
-        let load = |node: Id| pool.kind(node) as usize + pool.children(node).len() + usize::from(self.names.has(node));
-        black_box(batch.map(load));
-        let operands = batch.map(|term| match *pool.children(term) {
-            [] => [term; 2],
-            [only] => [only; 2],
-            [first, .., last] => [first, last],
-        });
-        black_box(operands.map(|pair| pair.map(load)));
+        let mut queue = [Id(0); ROOM + CHILDREN];
+        queue[..BATCH].copy_from_slice(batch);
+        let mut level = 0..BATCH;
+        while !level.is_empty() {
+            let load = |&node: &Id| pool.kind(node) as usize + pool.dag.count(node) + usize::from(self.names.has(node));
+            black_box(queue[level.clone()].iter().map(load).sum::<usize>());
+            let mut end = level.end;
+            for place in level.clone() {
+                let node = queue[place];
+                if end < ROOM && !self.names.has(node) {
+                    for &child in pool.children(node).iter().take(CHILDREN) {
+                        queue[end] = child;
+                        end += 1;
+                    }
+                }
+            }
+            level = level.end..end;
+        }
     }
 }

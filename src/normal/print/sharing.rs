@@ -3,14 +3,33 @@
 use rustc_hash::FxHashMap;
 
 use crate::graph::Id;
-use crate::normal::outline::{Outline, Step};
-use crate::term::{Action, BuiltinSort, Kind, Pool, Scopes, Sorts};
+use crate::normal::exact::Arranged;
+use crate::normal::outline::{Keep, Outline, Step};
+use crate::term::{Action, BuiltinSort, Kind, Pool, Scopes, Script, Sorts};
 
 /// A term of about so many bytes is cheaper to repeat than to bind with `let`.
 const LIGHT: u16 = 40;
 
 /// Past this many bytes, a term that several commands share, or a sort, is defined once.
 const BULKY: u16 = 512;
+
+/// What the printer must know of an arranged script before it starts.
+pub struct Sharing {
+    pub(super) weights: Weights,
+    pub(super) hoisted: FxHashMap<Id, Id>,
+}
+
+impl Sharing {
+    /// It may add sorts to the pool.
+    pub fn of(pool: &mut Pool, script: &Script, Arranged { outline, live, scopes }: &Arranged) -> Sharing {
+        let weights = Weights::of(pool, live);
+        let is_polymorphic =
+            script.has_sort_parameters && live.iter().any(|&node| pool.kind(node) == Kind::SortParameter);
+        let hoists = outline.keep == Keep::Problem && !is_polymorphic;
+        let hoisted = if hoists { hoisted_terms(pool, outline, live, scopes, &weights) } else { Default::default() };
+        Sharing { weights, hoisted }
+    }
+}
 
 /// About how many bytes each node takes when it is written out in full.
 #[derive(Default)]
@@ -47,7 +66,7 @@ impl Weights {
                 has_raised = true;
             }
             let mut sum = u64::from(own);
-            pool.dag.for_each_child(node, |child, _| sum += u64::from(weights[child.index()]));
+            pool.dag.for_each_weighted(node, |child, place| sum += u64::from(weights[child.index()]) * (place & 1));
             weights[node.index()] = weights[node.index()].max(sum.min(u16::MAX.into()) as u16);
         }
         has_raised
@@ -78,7 +97,7 @@ pub fn can_be_named(kind: Kind) -> bool {
 
 /// The terms to write as `define-fun`, with their sorts: bulky ones that several commands share,
 /// and assumptions that are not literals. Only `equisat` may, as it reads them back inlined.
-pub fn hoisted_terms(
+fn hoisted_terms(
     pool: &mut Pool,
     outline: &Outline,
     live: &[Id],
@@ -102,8 +121,8 @@ pub fn hoisted_terms(
     }
     let is_command =
         |pool: &Pool, node: Id| matches!(pool.kind(node), Kind::Group | Kind::Body) && node != outline.root;
-    let commands = live.iter().filter(|&&node| is_command(pool, node) && weights.is_bulky(node));
-    if commands.count() + hoisted.len() < 2 {
+    let commands = live.iter().filter(|&&node| weights.0[node.index()] > BULKY && is_command(pool, node));
+    if commands.rev().take(2).count() + hoisted.len() < 2 {
         return hoisted;
     }
     // The command that will hold each bulky node's text.

@@ -16,7 +16,12 @@ impl Reader<'_> {
             if !self.lexer.eat(b'(') {
                 return Err(self.lexer.unexpected("a command"));
             }
-            let name = self.lexer.next_word()?.text;
+            let name = if self.lexer.rest().starts_with(b"assert ") {
+                self.lexer.advance(b"assert".len());
+                b"assert"
+            } else {
+                self.lexer.next_word()?.text
+            };
             if name == b"exit" {
                 self.lexer.expect(b')')?;
                 self.script.after_exit = self.lexer.next_command();

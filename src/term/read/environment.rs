@@ -134,6 +134,11 @@ impl Environment {
         self.meanings.get(atom.index()).copied().unwrap_or(UNSEEN)
     }
 
+    #[inline(always)]
+    pub fn is_classified(&self, atom: AtomId) -> bool {
+        self.meanings.get(atom.index()).is_some_and(|meaning| meaning.class != Class::Unseen)
+    }
+
     #[inline]
     pub fn classify(&mut self, atom: AtomId, class: Class, tag: u8) {
         while self.meanings.len() <= atom.index() {

@@ -52,6 +52,18 @@ impl Reading {
     fn ignores_logic(self) -> bool {
         matches!(self, Reading::Equisat | Reading::Definitions)
     }
+
+    #[inline(always)]
+    fn node(self, pool: &mut Pool, head: Head, order: Order, children: &[Id]) -> Id {
+        if self == Reading::Verbatim {
+            return pool.fresh(head, order, children);
+        }
+        debug_assert!(
+            matches!(self, Reading::Shared | Reading::Located) || children[order.fixed(children.len())..].is_sorted(),
+            "equal terms would be two nodes"
+        );
+        pool.shared(head, order, children)
+    }
 }
 
 /// Reads a script into `pool`, replacing what it held.
@@ -129,12 +141,7 @@ impl Reader<'_> {
     /// Makes a node from the top of the stack, from `base` on.
     #[inline(always)]
     fn build(&mut self, head: Head, order: Order, base: usize) -> Id {
-        let children = &self.stack[base..];
-        let node = match self.reading {
-            Reading::Verbatim => self.pool.fresh(head, order, children),
-            Reading::Shared | Reading::Located => self.pool.shared(head, order, children),
-            _ => self.pool.canonical(head, order, children),
-        };
+        let node = self.reading.node(self.pool, head, order, &self.stack[base..]);
         self.stack.truncate(base);
         node
     }

@@ -4,7 +4,9 @@ use super::environment::{Binding, Class, Meaning};
 use super::literals::starts_negative;
 use super::{Reader, Reading};
 use crate::graph::{Id, Order};
-use crate::syntax::{Fault, Parsed, Word, excerpt, invisible_character, is_simple_symbol, is_tolerated_symbol};
+use crate::syntax::{
+    Fault, Parsed, Word, excerpt, invisible_character, is_simple_symbol, is_symbol_byte, is_tolerated_symbol,
+};
 use crate::term::{AtomId, BuiltinSort, Head, Kind, ops};
 
 pub(super) fn reserved(text: &[u8]) -> Option<Class> {
@@ -25,13 +27,26 @@ impl Reader<'_> {
     /// one atom. The meaning is not returned: passing it through a `Result` stalls the processor.
     #[inline(always)]
     pub(super) fn atom_here(&mut self) -> Parsed<AtomId> {
+        // Only whole words are ever classified.
+        if let Some(run) = self.lexer.short_run()
+            && let Some(atom) = self.pool.atoms.find(run)
+            && self.names.is_classified(atom)
+        {
+            self.lexer.advance(run.text.len());
+            return Ok(atom);
+        }
+        self.new_or_long_atom()
+    }
+
+    #[inline(never)]
+    fn new_or_long_atom(&mut self) -> Parsed<AtomId> {
         let start = self.lexer.offset();
         let mut word = self.lexer.word()?;
         if word.prefix as u8 == b'|' {
             word = unquoted(word);
         }
         let atom = self.pool.atoms.intern(word);
-        if self.names.meaning(atom).class == Class::Unseen {
+        if !self.names.is_classified(atom) {
             return self.classify(atom, word.text, start);
         }
         Ok(atom)
@@ -52,7 +67,9 @@ impl Reader<'_> {
     /// Gives a new word its meaning, and returns the atom that stands for it.
     fn classify(&mut self, atom: AtomId, text: &[u8], offset: usize) -> Parsed<AtomId> {
         // `#` and `:` start a token even without a space. That is too rare for the lexer to look for.
-        if !matches!(text[0], b'|' | b'"')
+        let is_plain = text.iter().all(|&byte| is_symbol_byte(byte));
+        if !is_plain
+            && !matches!(text[0], b'|' | b'"')
             && let Some(inner) = text[1..].iter().position(|&byte| byte == b'#' || byte == b':')
         {
             self.lexer.retreat(text.len() - 1 - inner);
@@ -69,7 +86,7 @@ impl Reader<'_> {
             b':' => Class::Keyword,
             b'|' if starts_negative(&text[1..]) && is_simple_symbol(&text[1..text.len() - 1]) => Class::Negative,
             b'|' => Class::Symbol,
-            _ if !is_simple_symbol(text) => return self.with_missing_bars(text, offset),
+            _ if !is_plain => return self.with_missing_bars(text, offset),
             _ if starts_negative(text) => Class::Negative,
             _ => match (reserved(text), ops::lookup(text, 0)) {
                 (Some(class), _) => class,
@@ -230,9 +247,14 @@ impl Reader<'_> {
         Fault::new(offset, format!("`{}` is used after `pop` or a reset took its declaration back", self.name_of(atom)))
     }
 
+    #[inline(always)]
     pub(super) fn operator_atom(&mut self, tag: u8) -> AtomId {
-        *self.names.operator_atoms[tag as usize]
-            .get_or_insert_with(|| self.pool.atoms.intern_text(ops::by_tag(tag).name.as_bytes()))
+        self.names.operator_atoms[tag as usize].unwrap_or_else(|| self.first_operator_atom(tag))
+    }
+
+    #[cold]
+    fn first_operator_atom(&mut self, tag: u8) -> AtomId {
+        *self.names.operator_atoms[tag as usize].insert(self.pool.atoms.intern_text(ops::by_tag(tag).name.as_bytes()))
     }
 }
 

@@ -240,34 +240,61 @@ impl Reader<'_> {
         Ok(node)
     }
 
+    /// Applies an operator to the stack from `base` on.
     #[inline(always)]
-    pub(super) fn operator(&mut self, mut tag: u8, mut atom: AtomId, base: usize, offset: usize) -> Parsed<Id> {
-        let normalizes = self.normalizes();
-        let op = ops::by_tag(tag);
-        let operands = &mut self.stack[base..];
-        let order = op.order(operands.len());
-        if operands.is_empty() {
-            return Err(self.without_arguments(atom, offset));
-        }
-        if normalizes {
-            if tag == ops::MAP_APPLY && operands.len() > 1 && self.pool.kind(operands[0]).is_compound_term() {
+    pub(super) fn operator(&mut self, tag: u8, atom: AtomId, base: usize, offset: usize) -> Parsed<Id> {
+        // With their count known, the operands stay in registers.
+        let node = match self.stack[base..] {
+            [a, b] if tag != ops::MAP_APPLY => self.operator_of(tag, atom, &mut [a, b]),
+            [a] => self.operator_of(tag, atom, &mut [a]),
+            _ => return self.any_operator(tag, atom, base, offset),
+        };
+        self.stack.truncate(base);
+        Ok(node)
+    }
+
+    #[inline(never)]
+    fn any_operator(&mut self, tag: u8, atom: AtomId, base: usize, offset: usize) -> Parsed<Id> {
+        match self.stack[base..] {
+            [] => return Err(self.without_arguments(atom, offset)),
+            [first, _, ..]
+                if tag == ops::MAP_APPLY && self.normalizes() && self.pool.kind(first).is_compound_term() =>
+            {
                 return self.application(base, offset);
             }
-            match (order, operands) {
-                (Order::Free, [a, b]) => (*a, *b) = (Id::min(*a, *b), Id::max(*a, *b)),
+            _ => {}
+        }
+        let mut stack = std::mem::take(&mut self.stack);
+        let node = self.operator_of(tag, atom, &mut stack[base..]);
+        stack.truncate(base);
+        self.stack = stack;
+        Ok(node)
+    }
+
+    #[inline(always)]
+    fn operator_of(&mut self, mut tag: u8, mut atom: AtomId, operands: &mut [Id]) -> Id {
+        let notation = ops::notation(tag);
+        let order = notation.order(operands.len());
+        if self.normalizes() {
+            let is_reversed = notation.preferred != tag;
+            tag = notation.preferred;
+            match (order, &mut *operands) {
+                (_, [a, b]) => {
+                    let swaps = is_reversed | (order == Order::Free) & (a > b);
+                    (*a, *b) = std::hint::select_unpredictable(swaps, (*b, *a), (*a, *b));
+                }
+                (_, [_]) => {}
                 (Order::Free, operands) => operands.sort_unstable(),
                 (Order::FreeAfterFirst, operands) => operands[1..].sort_unstable(),
-                (Order::Fixed, operands) if op.is_reversed() => {
-                    operands.reverse();
-                    tag = ops::converse(tag).unwrap_or(tag);
-                }
+                (Order::Fixed, operands) if is_reversed => operands.reverse(),
                 _ => {}
             }
         }
-        if tag != 0 && op.indices == 0 {
+        if notation.has_one_name {
             atom = self.operator_atom(tag);
         }
-        Ok(self.build(Head { kind: Kind::Operator, tag, data: atom.0 }, order, base))
+        let head = Head { kind: Kind::Operator, tag, data: atom.0 };
+        self.reading.node(self.pool, head, order, operands)
     }
 
     #[cold]

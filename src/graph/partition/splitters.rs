@@ -1,5 +1,7 @@
 //! The cells that refinement has yet to split others by.
 
+use super::Cell;
+
 /// Gives out small cells first. A large one is then mostly cut up before its turn, so its arcs
 /// are scanned once, in pieces, and not again for each cut.
 pub struct Splitters {
@@ -19,24 +21,24 @@ impl Splitters {
     }
 
     #[inline]
-    pub fn contains(&self, cell: u32) -> bool {
-        self.next[cell as usize] != ABSENT
+    pub fn contains(&self, cell: Cell) -> bool {
+        self.next[cell.index()] != ABSENT
     }
 
     /// `cell` is not yet contained, and `size` is not zero.
     #[inline]
-    pub fn push(&mut self, cell: u32, size: u32) {
+    pub fn push(&mut self, cell: Cell, size: u32) {
         let class = (size | 1).ilog2() as usize;
-        self.next[cell as usize] = std::mem::replace(&mut self.heads[class], cell);
+        self.next[cell.index()] = std::mem::replace(&mut self.heads[class], cell.0);
         self.occupied |= 1 << class;
     }
 
     #[inline]
-    pub fn pop(&mut self) -> Option<u32> {
+    pub fn pop(&mut self) -> Option<Cell> {
         let class = self.occupied.trailing_zeros() as usize;
         let head = self.heads.get_mut(class)?;
-        let cell = *head;
-        *head = std::mem::replace(&mut self.next[cell as usize], ABSENT);
+        let cell = Cell(*head);
+        *head = std::mem::replace(&mut self.next[cell.index()], ABSENT);
         self.occupied ^= u32::from(*head == END) << class;
         Some(cell)
     }

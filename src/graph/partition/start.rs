@@ -1,0 +1,161 @@
+//! The first partition of a graph: by colour, and then equitable.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::{Cell, Extent, Member, Partition, Splitters};
+use crate::graph::hash::mix;
+use crate::graph::residue::{Residue, Vertex};
+use crate::parallel;
+
+/// What stood at a position before refinement began.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    NoCell,
+    /// A cell that all members of each other cell see alike. It splits nothing while it is whole.
+    Inert,
+    Active,
+}
+
+impl Partition {
+    /// Groups vertices by colour, in the colours' order.
+    pub fn by_colour<C: Ord + Copy + Hash>(colours: impl ExactSizeIterator<Item = C>) -> Partition {
+        // Colours are few, so number them as they come and sort only those.
+        let mut numbers = FxHashMap::default();
+        let mut classes: Vec<(C, u32)> = Vec::new();
+        let mut members: Vec<Member> = Vec::with_capacity(colours.len());
+        for colour in colours {
+            let number = *numbers.entry(colour).or_insert_with(|| {
+                classes.push((colour, 0));
+                classes.len() as u32 - 1
+            });
+            let size = &mut classes[number as usize].1;
+            members.push(Member { cell: Cell(number), position: *size, weight: 0 });
+            *size += 1;
+        }
+        let mut by_colour: Vec<(C, u32)> = classes.iter().zip(0..).map(|(class, number)| (class.0, number)).collect();
+        by_colour.sort_unstable();
+        let mut extents = vec![Extent::default(); members.len()];
+        let mut end = 0;
+        for (_, number) in by_colour {
+            let start = end;
+            end += std::mem::replace(&mut classes[number as usize].1, start);
+            extents[start as usize].end = end;
+        }
+        let mut order = vec![Vertex(0); members.len()];
+        for (vertex, member) in (0..).map(Vertex).zip(&mut members) {
+            member.cell = Cell(classes[member.cell.index()].1);
+            member.position += member.cell.0;
+            order[member.position as usize] = vertex;
+        }
+        Partition::new(order, members, extents)
+    }
+
+    /// As [`Partition::by_colour`], for more colours than a table in the cache could number.
+    pub fn by_sorted_colour(colours: Vec<u64>) -> Partition {
+        // A word has the high bits of a colour and a vertex. Where those bits agree, the colours decide.
+        let low = (colours.len() as u64).next_power_of_two() - 1;
+        let mut words: Vec<u64> = (0..).zip(&colours).map(|(vertex, colour)| colour & !low | vertex).collect();
+        parallel::sort(&mut words);
+        let mut order: Vec<Vertex> = words.iter().map(|word| Vertex((word & low) as u32)).collect();
+        words.iter_mut().for_each(|word| *word = colours[(*word & low) as usize]);
+        let mut start = 0;
+        for run in words.chunk_by_mut(|a, b| a ^ b <= low) {
+            if !run.is_sorted() {
+                run.sort_unstable();
+                order[start..][..run.len()].sort_by_key(|vertex| colours[vertex.index()]);
+            }
+            start += run.len();
+        }
+        drop(colours);
+        let (mut extents, mut start) = (vec![Extent::default(); order.len()], 0);
+        for run in words.chunk_by(|a, b| a == b) {
+            extents[start].end = (start + run.len()) as u32;
+            start += run.len();
+        }
+        drop(words);
+        let (mut members, mut cell) = (vec![Member::default(); order.len()], Cell(0));
+        for ((position, vertex), extent) in (0..).zip(&order).zip(&extents) {
+            cell = if extent.end == 0 { cell } else { Cell(position) };
+            members[vertex.index()] = Member { cell, position, weight: 0 };
+        }
+        Partition::new(order, members, extents)
+    }
+
+    fn new(order: Vec<Vertex>, members: Vec<Member>, extents: Vec<Extent>) -> Partition {
+        Partition {
+            queue: Splitters::new(order.len()),
+            order,
+            members,
+            extents,
+            splits: Vec::new(),
+            splitter: Vec::new(),
+            touched_cells: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// Refines until the vertices of each cell see every cell alike. This cannot be undone, and counts as no work.
+    pub fn make_equitable(&mut self, graph: &Residue) {
+        let Some(starts) = self.classify_cells(graph) else { return };
+        // An inert cell waits in the queue too, as its place there holds for what is left of it after a split.
+        for position in (0..self.order.len()).filter(|&position| starts[position] != Start::NoCell) {
+            self.enqueue(Cell(position as u32));
+        }
+        while let Some(splitter) = self.queue.pop() {
+            let is_whole = || starts.get(self.end(splitter) as usize) != Some(&Start::NoCell);
+            if starts[splitter.index()] != Start::Inert || !is_whole() {
+                self.split_by(graph, splitter, |_| ());
+                self.splits.clear();
+            }
+        }
+        self.work = 0;
+    }
+
+    /// Finds the inert cells, or `None` if all are. Unlike refinement, it meets the arcs in their order in memory.
+    fn classify_cells(&mut self, graph: &Residue) -> Option<Vec<Start>> {
+        for vertex in graph.vertices() {
+            let seen =
+                graph.arcs(vertex).map(|arc| mix(u64::from(self.cell_of(arc.to).0) << 32 | u64::from(arc.label)));
+            self.members[vertex.index()].weight = seen.fold(0, u64::wrapping_add);
+        }
+        let mut starts = vec![Start::NoCell; self.order.len()];
+        let (mut cell, mut previous) = (0, 0);
+        // For now a cell is marked active if its members differ.
+        for (position, (vertex, extent)) in self.order.iter().zip(&self.extents).enumerate() {
+            let weight = std::mem::take(&mut self.members[vertex.index()].weight);
+            cell = if extent.end == 0 { cell } else { position };
+            let differs = (cell != position) & ((weight != previous) | (starts[cell] == Start::Active));
+            starts[cell] = if differs { Start::Active } else { Start::Inert };
+            previous = weight;
+        }
+        if !starts.contains(&Start::Active) {
+            return None;
+        }
+        let will_split: Vec<bool> =
+            self.members.iter().map(|member| starts[member.cell.index()] == Start::Active).collect();
+        starts.iter_mut().filter(|start| **start == Start::Active).for_each(|start| *start = Start::Inert);
+        for vertex in graph.vertices().filter(|vertex| will_split[vertex.index()]) {
+            graph.arcs(vertex).for_each(|arc| starts[self.cell_of(arc.to).index()] = Start::Active);
+        }
+        Some(starts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorting_and_numbering_give_one_partition_even_if_colours_differ_only_in_low_bits() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for length in [0, 1, 2, 64, 300] {
+            let colours: Vec<u64> = (0..length).map(|_| random.u64(..9) << 60 | random.u64(..4)).collect();
+            let numbered = Partition::by_colour(colours.iter().copied());
+            let sorted = Partition::by_sorted_colour(colours);
+            assert_eq!(sorted.order(), numbered.order());
+            assert!(sorted.cell_sizes().eq(numbered.cell_sizes()));
+        }
+    }
+}
