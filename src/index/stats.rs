@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rusqlite::params_from_iter;
 use serde::Serialize;
 
-use super::evidence::{AGREE, Known};
+use super::evidence::Known;
 use super::form::FormId;
 use super::{Filter, Index, Result};
 use crate::term::Status;
@@ -76,12 +76,6 @@ impl Tally {
 }
 
 impl Index {
-    #[allow(dead_code)]
-    pub(crate) fn stats(&self, filter: &Filter, grouping: Option<Grouping>) -> Result<Stats> {
-        let _snapshot = self.snapshot()?;
-        self.stats_given(&self.known(AGREE)?, filter, grouping)
-    }
-
     pub(crate) fn stats_given(&self, known: &Known, filter: &Filter, grouping: Option<Grouping>) -> Result<Stats> {
         let condition = self.condition(filter)?;
         let group = if grouping == Some(Grouping::Family) { "family" } else { "logic" };

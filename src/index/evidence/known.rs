@@ -47,12 +47,6 @@ impl Known {
 }
 
 impl Index {
-    /// What follows from duplicates, imports and the answers of `agree` independent solvers.
-    #[allow(dead_code)]
-    pub(crate) fn known(&self, agree: usize) -> Result<Known> {
-        Ok(Known::among(&self.classes_with_evidence(&Filter::default())?, agree))
-    }
-
     /// Fills in `known`, for which the twins count that are not among `files`. These have their imports already.
     pub(in crate::index) fn attach_known(&self, files: &mut [IndexedFile]) -> Result<()> {
         let open = files.iter().filter(|file| file.statuses.contains(&Status::Unknown));
