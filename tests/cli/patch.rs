@@ -60,7 +60,10 @@ fn a_patch_changes_no_file_and_has_paths_from_the_top_of_the_work_tree() {
     assert!(sandbox.run("status --patch").exits(0).stdout.contains("--- a/lib/plain.smt2\n+++ b/lib/plain.smt2\n"));
     sandbox.write("lib/.git", "");
     let patch = sandbox.run("status --patch --family plain.smt2").exits(0).says("changes 1 file").stdout;
-    assert!(patch.contains("which declares sat\ndiff --git a/plain.smt2 b/plain.smt2\n"), "{patch}");
+    assert!(
+        patch.contains("duplicates known.smt2, which declares sat\ndiff --git a/plain.smt2 b/plain.smt2\n"),
+        "{patch}"
+    );
     assert!(patch.contains("\n-(set-info :status unknown)\n+(set-info :status sat)\n"), "{patch}");
     assert_twins(&sandbox, None);
 }

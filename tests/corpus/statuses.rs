@@ -76,6 +76,11 @@ fn the_competitions_results_settle_files_on_which_no_solver_dissents() {
     }
     // Thirteen more have only the votes of a solver and one that runs it inside.
     assert_eq!(inferred.len(), 1664);
+
+    let mut patch = Command::new(env!("CARGO_BIN_EXE_smtidx"));
+    let patch = patch.args(["status", "--patch"]).current_dir(&scratch).env_remove("SMTIDX_DB").output().unwrap();
+    let diffs = String::from_utf8_lossy(&patch.stdout).matches("\ndiff --git ").count();
+    assert_eq!(diffs, inferred.len(), "the checker must confirm each");
 }
 
 #[test]

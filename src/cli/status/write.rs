@@ -94,7 +94,7 @@ impl Writing<'_> {
             let base = patch::base(&real, &current, roots).to_owned();
             let mut diff = Vec::new();
             patch::write_diff(&mut diff, real.strip_prefix(&base).unwrap_or(&real), &rewrite.old, &rewrite.new)?;
-            let preamble = rewrite.written.iter().map(|inference| preamble_line(&Inferred::of(inference))).collect();
+            let preamble = rewrite.written.iter().map(|inference| preamble_line(inference, &base, &current)).collect();
             Ok((real, Part { base, preamble, diff }))
         });
         let mut written = Written::default();
@@ -145,8 +145,15 @@ impl Writing<'_> {
 }
 
 /// Git and `patch` pass over what precedes the first diff. No name may start a line of its own there.
-fn preamble_line(inferred: &Inferred) -> String {
-    let Inferred { path, query, status, .. } = inferred;
+fn preamble_line(inference: &Inference, base: &Path, current: &Path) -> String {
+    // A patch goes to other machines, so its reasons have the paths of its diffs.
+    let mut inferred = Inferred::of(inference);
+    for path in [&mut inferred.path, &mut inferred.from] {
+        if let Ok(below) = current.join(&path).strip_prefix(base) {
+            *path = below.into();
+        }
+    }
+    let Inferred { path, query, status, .. } = &inferred;
     let path = path_text(path);
     format!("# {}\n", printable(&format!("{path}, query {query}, is {status}; {inferred}")))
 }
