@@ -2,6 +2,9 @@
 //!
 //! Doc comments on exported items are their docstrings. `smtidx/_native.pyi` has their types.
 
+#[cfg(target_os = "linux")]
+#[path = "../../src/allocator.rs"]
+mod allocator;
 mod arguments;
 mod connections;
 mod errors;
@@ -14,6 +17,11 @@ mod statuses;
 mod work;
 
 use pyo3::prelude::*;
+
+/// As the program has, so that the wheel is as fast on large scripts. Python's own memory is not affected.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: allocator::HugePages = allocator::HugePages;
 
 #[pymodule]
 mod _native {
