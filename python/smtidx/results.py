@@ -184,7 +184,9 @@ class Statuses:
 class Imported:
     """The rows of a file: stored as `statuses` or as solvers' `answers`, or else left out.
 
-    They were `undecided`, as a timeout is; `unmatched` by any indexed file; `unfit` for its queries; or `refused`.
+    They were `undecided`, as a timeout is; `unmatched` by any indexed file; `unfit` for its queries; `stale`, about a
+    file that has changed since the build; or `refused`. `resized` files have another size in the catalogue, and
+    `reversed` statuses replace the opposite one from the same source.
     """
 
     statuses: int
@@ -192,4 +194,7 @@ class Imported:
     undecided: int
     unmatched: int
     unfit: int
+    stale: int
+    resized: int
+    reversed: int
     refused: list[ResultsError]

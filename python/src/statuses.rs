@@ -68,6 +68,9 @@ pub fn imported<'py>(py: Python<'py>, imported: Imported, file: &Path) -> PyResu
             undecided: imported.undecided,
             unmatched: imported.unmatched,
             unfit: imported.unfit,
+            stale: imported.stale,
+            resized: imported.resized,
+            reversed: imported.reversed,
             refused: refused.collect::<Vec<_>>(),
         }
     )

@@ -55,6 +55,12 @@ def test_solvers_settle_a_status_once_enough_agree(index: smtidx.Index) -> None:
     assert found and found.status == "sat"
 
 
+def test_answers_about_a_changed_file_are_left_out(index: smtidx.Index) -> None:
+    write(Path("library"), {"QF_LIA/bounds/open.smt2": benchmark("x", 100)})
+    imported = index.import_statuses(results("open.smt2,z3,sat"))
+    assert (imported.answers, imported.stale) == (0, 1)
+
+
 def test_one_dissent_is_a_conflict(index: smtidx.Index) -> None:
     index.import_statuses(results("twin.smt2,z3,sat"), source="trial")
     statuses = index.statuses()
