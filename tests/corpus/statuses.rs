@@ -89,7 +89,8 @@ fn real_solvers_give_hidden_statuses_back() {
     let (scratch, mut hidden) = (tempfile::tempdir().unwrap(), HashMap::new());
     let mut scripts = crate::scripts(&folder("non-incremental").join("QF_SLIA"));
     scripts.retain(|path| path.metadata().unwrap().len() < 3000);
-    for (number, path) in scripts.iter().step_by(scripts.len() / 40).enumerate() {
+    scripts.retain(|path| !fs::read_to_string(path).unwrap().contains(":status unknown"));
+    for (number, path) in scripts.iter().step_by(scripts.len().div_ceil(40)).enumerate() {
         let script = fs::read_to_string(path).unwrap();
         for status in ["sat", "unsat"].into_iter().filter(|status| script.contains(&format!(":status {status})"))) {
             let name = format!("{number}.smt2");
