@@ -127,3 +127,11 @@ fn each_order_is_one_text_for_all_scrambles_and_the_same_problem() {
     assert_eq!(std::collections::BTreeSet::from(forms).len(), 4);
     Sandbox::new().run_with_input("normalize --order 1 --method weber -", script).exits(2).says("--order needs");
 }
+
+#[test]
+fn the_first_order_has_definitions_before_their_uses_and_the_goal_last() {
+    let script = "(declare-const x Int) (declare-const y Int) (declare-const z Int)
+        (assert (not (< z 7))) (assert (< 5 (+ z x y))) (assert (= z (* 4 y))) (assert (= y (+ x 6))) (check-sat)";
+    let form = printed("normalize --order 1 -", script);
+    assert!([" 6", " 4", "(< 5", "(not"].map(|part| form.find(part).unwrap()).is_sorted(), "{form}");
+}

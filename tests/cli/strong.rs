@@ -199,3 +199,28 @@ fn z3_answers_random_queries_as_before() {
         }
     }
 }
+
+/// Each has a place where a rewrite that is sound elsewhere would change an answer.
+#[test]
+#[ignore = "needs z3"]
+fn z3_answers_as_before_across_scopes_labels_overloads_and_escapes() {
+    let scripts = [
+        "(set-option :global-declarations true) (push 1) (declare-const x Int) (assert (and (< x 0) (> x 0)))
+         (check-sat) (pop 1) (assert (> x 3)) (check-sat) (assert (< x 4)) (check-sat)",
+        "(declare-const p Bool) (declare-const x Int) (assert (or (! (< x 0) :named a) (< x x))) (assert (=> a p))
+         (check-sat-assuming (p)) (check-sat-assuming ((not p)))",
+        "(declare-fun f (Int) Bool) (declare-fun f (Bool) Bool) (declare-const x Int) (assert (f x))
+         (assert (not (f true))) (check-sat) (assert (not (f (+ x 0)))) (check-sat)",
+        "(declare-const p Bool) (assert (< (ite p 0 0.5) (ite p 0 0.7))) (check-sat) (assert p) (check-sat)",
+        r#"(declare-const s String) (assert (= s "\u{5c}u{41}")) (assert (= (str.len s) 6)) (check-sat)
+           (assert (str.in_re (str.at s 1) (re.range "v" "z"))) (check-sat)"#,
+    ];
+    let sandbox = Sandbox::new();
+    for script in scripts {
+        let expected = z3(&sandbox, script);
+        assert!(expected.ends_with("sat\nunsat\n") && !expected.contains("error"), "{expected}");
+        for scrambled in scrambles("", script) {
+            assert_eq!(z3(&sandbox, &scrambled), expected, "{scrambled}");
+        }
+    }
+}

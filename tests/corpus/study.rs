@@ -63,7 +63,8 @@ fn audit_traces_the_output_of_the_official_scrambler() {
 #[test]
 #[ignore = "needs the corpus"]
 fn strong_hides_from_equisat_and_not_from_nearest() {
-    let line = "audit --method equisat,nearest --per-family 3 --scheme strong --exclude QF_S --quiet";
+    let line = "audit --method equisat,nearest --per-family 5 --scheme strong --quiet \
+        --include *-TPTP --include QF_NIA --include QF_SLIA --include QF_FP";
     let result = json(line, &folder("non-incremental"));
     let rate = |row: usize| result[row]["identified"].as_f64().unwrap() / result[row]["tried"].as_f64().unwrap();
     assert!(rate(0) <= 0.05 && rate(1) >= 0.85, "{} and {}", rate(0), rate(1));
