@@ -151,6 +151,9 @@ const FOREIGN: &str = "&& || ~ /0 ^0 div0 mod0 rem0 equals equiv if_then_else bi
     str. seq. re. char. fp. int. real. set. bag. rel. table. \
     tuple. nullable. ff. sep. fmf.";
 
+/// Under `ALL` or no logic, z3 5 takes these for its own on numbers even where a script declares them.
+const TRANSCENDENTAL: &str = "sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp log ln";
+
 const FOREIGN_SORTS: &str = "Char FiniteSet List Proof StringSequence Unicode bool bv";
 
 /// Sorts, each with a family. Sorts of two families are different for every solver, and never converted.
@@ -234,6 +237,11 @@ pub fn is_builtin(name: &[u8]) -> bool {
     });
     let family = name.split_inclusive(|&byte| byte == b'.').next().unwrap_or(name);
     operator(name).is_some() || OTHERS.contains(name) || OTHERS.contains(family)
+}
+
+pub fn is_transcendental(name: &[u8]) -> bool {
+    static NAMES: LazyLock<FxHashSet<&[u8]>> = LazyLock::new(|| TRANSCENDENTAL.split(' ').map(str::as_bytes).collect());
+    NAMES.contains(name)
 }
 
 /// Before version 2.6 of the standard, these were unspecified for a divisor of zero.

@@ -191,6 +191,8 @@ fn what_is_not_understood_is_named_with_its_place() {
         ("(declare-const l (List Int))", "the sort `List`"),
         ("(assert (= 0 (root-obj x 1)))", "the construct `root-obj`"),
         ("(declare-fun abs (Real) Real) (assert (= 1.0 (abs 1)))", "what `abs` means here"),
+        ("(declare-fun exp (Real) Real) (assert (> (exp 0.0) 2.0))", "what `exp` means here"),
+        ("(set-logic ALL) (define-fun-rec log ((n Int)) Int 9) (assert (> (log 1) 2))", "what `log` means here"),
         ("(declare-fun f (Int) Bool) (assert (f \"a\"))", "what `f` means here"),
         ("(assert (let ((a true) (a false)) a))", "`a` is bound twice"),
         ("; a\r(assert false)\n", "lone carriage return"),
@@ -205,6 +207,16 @@ fn what_is_not_understood_is_named_with_its_place() {
     ] {
         let found = read(script).err().map(|what| what.to_string());
         assert!(found.as_ref().is_some_and(|found| found.contains(message)), "{script}: {found:?}");
+    }
+}
+
+#[test]
+fn a_declared_transcendental_function_is_the_users_where_no_solver_has_its_own() {
+    for script in [
+        "(set-logic UFNRA) (declare-fun exp (Real) Real) (assert (> (exp 0.0) 2.0)) (check-sat)",
+        "(declare-fun exp (String) Bool) (assert (exp \"a\")) (check-sat)",
+    ] {
+        assert_eq!(equal(script, &script.replace("exp", "f"), "exp=f"), Ok(()));
     }
 }
 

@@ -221,13 +221,20 @@ impl<'a> Parser<'a> {
             _ => return Err(in_doubt(name)),
         };
         let is_sure = match only {
-            _ if self.tested_constructors(name).is_some() => false,
+            _ if self.tested_constructors(name).is_some() || self.may_be_overruled(name, arguments) => false,
             _ if !is_builtin => true,
             Global::Symbol(symbol) if arguments.is_empty() => self.typing.signature(symbol).domain.is_empty(),
             Global::Symbol(symbol) => self.exact_range(symbol, arguments)?.is_some(),
             _ => arguments.is_empty(),
         };
         if is_sure { Ok(Some(only)) } else { Err(in_doubt(name)) }
+    }
+
+    /// Whether a solver may pass over the declarations of this name, even one that fits.
+    fn may_be_overruled(&self, name: &[u8], arguments: &[Node]) -> bool {
+        arguments.first().is_some_and(|&first| self.may_be_number(first))
+            && self.settings.logic.is_none_or(|(logic, _)| logic == b"ALL")
+            && operators::is_transcendental(name)
     }
 
     /// Refuses a function that nobody has declared before its arguments are read, since it may bind variables in them.

@@ -125,6 +125,10 @@ impl Parser<'_> {
         matches!(self.family(sort), None | Some(Family::Theory("map")))
     }
 
+    pub(super) fn may_be_number(&self, term: Node) -> bool {
+        matches!(self.sort_of(term).and_then(|sort| self.family(sort)), None | Some(Family::Theory("number")))
+    }
+
     /// Whether no solver takes a term of one sort for one of the other.
     pub(super) fn are_apart(&self, a: Node, b: Node) -> bool {
         let is_indexed = |sort| self.script.table.head(sort) == Head::Indexed;
