@@ -6,6 +6,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::tokens::is_symbol;
+
 /// The sort of an application, as far as the checker needs it to tell overloaded names apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Range {
@@ -144,7 +146,7 @@ const CONSTANTS: &str = "true false RNE RNA RTP RTN RTZ re.none re.nostr re.all 
     seq.empty set.empty bag.empty tuple tuple.unit nullable.null";
 
 /// A solver gives these a meaning that the checker does not know. A name that ends in a dot stands
-/// for all that start with it.
+/// for all that start with it and need no bars.
 const FOREIGN: &str = "&& || ~ /0 ^0 div0 mod0 rem0 equals equiv if_then_else bit0 bit1 mkbv bvsdiv0 bvsmod0 bvsrem0 \
     bvudiv0 bvurem0 array-ext set-has-size card choice lambda root-obj sep pto wand partial-order linear-order \
     tree-order piecewise-linear-order transitive-closure char case-def recfun-num-rounds to_fp_bv to_fp_fp to_fp_real to_fp_signed \
@@ -236,7 +238,7 @@ pub fn is_builtin(name: &[u8]) -> bool {
         [FOREIGN, INDEXED, INDEXED_BY_FUNCTION].iter().flat_map(|list| list.split(' ')).map(str::as_bytes).collect()
     });
     let family = name.split_inclusive(|&byte| byte == b'.').next().unwrap_or(name);
-    operator(name).is_some() || OTHERS.contains(name) || OTHERS.contains(family)
+    operator(name).is_some() || OTHERS.contains(name) || OTHERS.contains(family) && is_symbol(name)
 }
 
 pub fn is_transcendental(name: &[u8]) -> bool {

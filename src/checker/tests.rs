@@ -221,6 +221,12 @@ fn a_declared_transcendental_function_is_the_users_where_no_solver_has_its_own()
 }
 
 #[test]
+fn a_name_that_needs_bars_is_no_solvers_own() {
+    let script = |name| format!("(declare-const {name} (-> Int Bool)) (assert ({name} 0)) (check-sat)");
+    assert!(read(&script("|set.of Z|")).is_ok() && read(&script("|set.of|")).is_err());
+}
+
+#[test]
 fn damaged_scripts_are_read_or_refused_without_a_panic() {
     let file = [include_str!("../../tests/cases/edges.txt"), include_str!("../../tests/cases/traps.txt")].concat();
     let spaced = file.replace('(', " ( ").replace(')', " ) ");
