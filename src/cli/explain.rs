@@ -9,7 +9,7 @@ use super::options::Budget;
 use super::{Context, Outcome};
 use crate::curate::{ContainedQuery, Explanation, Extra, Pairing, Subject, explain};
 use crate::normal::Method;
-use crate::report::{Format, Table, counted, printable, write_wrapped};
+use crate::report::{Format, Table, counted, write_wrapped};
 use crate::source::{FileError, is_stdin, path_text, read_script};
 
 /// Show the checked renaming that turns one script into another or into a part of it, or how they differ; needs no index
@@ -97,7 +97,8 @@ impl View<'_> {
                 self.write_extras(out)?;
             }
         }
-        writeln!(out, "\nStatus: {status_a} in {}, {status_b} in {}", printable(a), printable(b))
+        writeln!(out)?;
+        write_wrapped(out, 0, &format!("Status: {status_a} in {a}, {status_b} in {b}"))
     }
 
     fn write_containment(&self, out: &mut dyn Write, containment: &ContainedQuery) -> io::Result<()> {
@@ -105,17 +106,19 @@ impl View<'_> {
         let Explanation { a, b, status_a, status_b, .. } = self.explanation;
         let sides = [(a, status_a, containment.query_a), (b, status_b, containment.query_b)];
         let [inner, outer] = direction.turn(sides.map(|(file, statuses, query)| {
-            if statuses.contains(',') {
-                format!("query {query} of {}", printable(file))
-            } else {
-                printable(file).into()
-            }
+            if statuses.contains(',') { format!("query {query} of {file}") } else { file.clone() }
         }));
         let [part, whole] = direction.turn([containment.conjuncts_a, containment.conjuncts_b]);
-        writeln!(out, "\nContained: {inner}\n       in: {outer}")?;
-        writeln!(out, "If the first is unsat, so is the second. If the second is sat, so is the first.")?;
+        writeln!(out)?;
+        write_wrapped(out, 0, &format!("Contained: {inner}"))?;
+        write_wrapped(out, 7, &format!("in: {outer}"))?;
+        write_wrapped(out, 0, "If the first is unsat, so is the second. If the second is sat, so is the first.")?;
         if queries > 1 {
-            writeln!(out, "It is the largest of {found} of {queries} queries that lie in the other script.")?;
+            write_wrapped(
+                out,
+                0,
+                &format!("It is the largest of {found} of {queries} queries that lie in the other script."),
+            )?;
         }
         self.write_renaming(out, &format!("It has {part} of the {}", counted(whole, "conjunct")))?;
         writeln!(out)
@@ -124,20 +127,21 @@ impl View<'_> {
     fn write_renaming(&self, out: &mut dyn Write, claim: &str) -> io::Result<()> {
         let (kept, changed): (Vec<_>, Vec<_>) = self.explanation.pairs().partition(|[from, to]| from == to);
         if changed.is_empty() {
-            return writeln!(out, "{claim}, with the same names. The checker has verified this.");
+            return write_wrapped(out, 0, &format!("{claim}, with the same names. The checker has verified this."));
         }
         let direction = if self.explanation.same { "" } else { ", from A to B" };
-        writeln!(out, "{claim}. The checker has verified this renaming{direction}:")?;
+        write_wrapped(out, 0, &format!("{claim}. The checker has verified this renaming{direction}:"))?;
         self.write_list(out, changed.iter().map(|[from, to]| format!("{from} -> {to}")))?;
         if kept.is_empty() { Ok(()) } else { writeln!(out, "Unchanged: {}.", counted(kept.len(), "name")) }
     }
 
     fn write_extras(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.sides().iter().all(|side| side.1.is_empty()) {
-            return writeln!(
+            return write_wrapped(
                 out,
-                "Each assertion has a lookalike in the other script. They differ in how assertions share\n\
-                 their symbols, or in where they stand among push, pop and the queries."
+                0,
+                "Each assertion has a lookalike in the other script. They differ in how assertions share \
+                 their symbols, or in where they stand among push, pop and the queries.",
             );
         }
         let pairing = match self.explanation.paired_by {
@@ -145,16 +149,17 @@ impl View<'_> {
             Some(Pairing::Use) => "Symbols are paired by how they are used.",
             _ => "The symbols could not be paired, so a line may stand for another of its shape.",
         };
-        writeln!(out, "{pairing}")?;
+        write_wrapped(out, 0, pairing)?;
         for (file, extras) in self.sides().into_iter().filter(|side| !side.1.is_empty()) {
-            writeln!(out, "\nOnly in {}:", printable(file))?;
+            writeln!(out)?;
+            write_wrapped(out, 0, &format!("Only in {file}:"))?;
             self.write_list(out, extras.iter().map(|extra| format!("line {}: {}", extra.line, extra.text)))?;
         }
         Ok(())
     }
 
     fn write_list(&self, out: &mut dyn Write, mut rows: impl ExactSizeIterator<Item = String>) -> io::Result<()> {
-        rows.by_ref().take(self.limit).try_for_each(|row| writeln!(out, "  {}", printable(&row)))?;
+        rows.by_ref().take(self.limit).try_for_each(|row| write_wrapped(out, 2, &row))?;
         if rows.len() == 0 { Ok(()) } else { writeln!(out, "  and {} more; --limit 0 shows all", rows.len()) }
     }
 }

@@ -56,7 +56,8 @@ fn library() -> Sandbox {
 fn tables_fit_the_terminal() {
     let sandbox = library();
     let script = format!("{FOLDER}{NAME}-0.smt2");
-    let with_script = ["similar", "theories", "lookup", "check"].map(|command| format!("{command} {script}"));
+    let explain = format!("explain {FOLDER}{NAME}-1.smt2");
+    let with_script = ["similar", "theories", "lookup", "check", &explain].map(|command| format!("{command} {script}"));
     let plain = ["list", "stats --by family", "errors", "roots", "diff earlier.db smtidx.db", "--help"];
     let decisions =
         ["list --redundant", "dups", "dups --templates", "dups --near", "select --count 2", "split", "status"];
