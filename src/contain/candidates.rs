@@ -15,6 +15,8 @@ pub struct Summary {
     tokens: Arc<[u32]>,
     /// Each query has one.
     bases: Vec<Base>,
+    /// By query, and ascending.
+    fingerprints: [Box<[u64]>; 2],
 }
 
 /// The bottom of the stack, as far as a run of queries shares it.
@@ -44,7 +46,10 @@ impl Summary {
         }
         let empty = (0..stacks.tops.len() as u32).filter(|&query| stacks.height(query) == 0);
         bases.extend(empty.map(|query| Base { queries: query..query + 1, tokens: set(&[]) }));
-        Summary { tokens: all, bases }
+        let fingerprints = stacks.fingerprints(shapes).into_boxed_slice();
+        let mut sorted = fingerprints.clone();
+        sorted.sort_unstable();
+        Summary { tokens: all, bases, fingerprints: [fingerprints, sorted] }
     }
 }
 
@@ -90,6 +95,12 @@ impl Candidates {
             let group = Group { queries: &queries[start..end], forms: &self.holders[anchor], tokens: &base.tokens };
             (start < end).then_some(group)
         })
+    }
+
+    /// Whether some query of `other` may equal this one of `form`.
+    pub fn may_equal(&self, form: usize, query: u32, other: usize) -> bool {
+        let [own, others] = [form, other].map(|form| &self.summaries[form].fingerprints);
+        others[1].binary_search(&own[0][query as usize]).is_ok()
     }
 
     /// Whether `form` has every token of the group's base.

@@ -2,14 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::survey::{Patience, Selection, Survey};
+use super::survey::{Effort, Selection, Survey};
 use super::sweep::Goal;
 use crate::index::{FormId, Index, IndexError};
 use crate::term::Status;
-
-/// Pairs that could give a status are few, but any two known queries could contradict each other.
-const FOR_STATUSES: Patience = Patience(50_000_000, 256);
-const FOR_CONFLICTS: Patience = Patience(5_000_000, 16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Query {
@@ -77,10 +73,17 @@ pub fn infer(index: &mut Index, known: &BTreeMap<FormId, Vec<Status>>, budget: u
     }
     let unchecked = std::mem::take(&mut survey.exhausted);
     let mut steps = BTreeMap::<Query, Step>::new();
+    for (query, from) in survey.find(&selection(&open), &selection(&(&sat | &unsat)), Goal::Equal, Effort::Brief)? {
+        let (status, sources) = if sat.contains(&from) { (Status::Sat, &mut sat) } else { (Status::Unsat, &mut unsat) };
+        steps.insert(query, Step { query, status, from });
+        sources.insert(query);
+        open.remove(&query);
+    }
+    let mut effort = Effort::Thorough;
     while !(open.is_empty() || sat.is_empty() && unsat.is_empty()) {
         let targets = selection(&open);
-        let within = survey.find(&targets, &selection(&sat), Goal::EachInner, FOR_STATUSES)?;
-        let around = survey.find(&selection(&unsat), &targets, Goal::EachOuter, FOR_STATUSES)?;
+        let within = survey.find(&targets, &selection(&sat), Goal::EachInner, effort)?;
+        let around = survey.find(&selection(&unsat), &targets, Goal::EachOuter, effort)?;
         (sat, unsat) = (BTreeSet::new(), BTreeSet::new());
         for (query, from) in within {
             steps.insert(query, Step { query, status: Status::Sat, from });
@@ -99,6 +102,7 @@ pub fn infer(index: &mut Index, known: &BTreeMap<FormId, Vec<Status>>, budget: u
         if survey.exhausted.is_empty() {
             break;
         }
+        effort = Effort::Brief;
     }
     let doubted: BTreeSet<Query> = conflicts.iter().flat_map(|conflict| [conflict.unsat, conflict.sat]).collect();
     Ok(Findings {
@@ -114,12 +118,13 @@ fn conflicts(
     unsat: &BTreeSet<Query>,
     sat: &BTreeSet<Query>,
 ) -> Result<BTreeSet<Conflict>, IndexError> {
-    let unsat = selection(unsat);
-    let mut pairs = survey.find(&unsat, &selection(sat), Goal::EachOuter, FOR_CONFLICTS)?;
+    let [unsat, sat] = [unsat, sat].map(selection);
+    let mut pairs = survey.find(&unsat, &sat, Goal::EachOuter, Effort::Thorough)?;
+    pairs.extend(survey.find(&unsat, &sat, Goal::Equal, Effort::Brief)?);
     let contradicted: BTreeSet<Query> = pairs.iter().map(|pair| pair.1).collect();
     if !contradicted.is_empty() {
         let named: BTreeSet<Query> = pairs.iter().map(|pair| pair.0).collect();
-        let others = survey.find(&unsat, &selection(&contradicted), Goal::EachInner, FOR_STATUSES)?;
+        let others = survey.find(&unsat, &selection(&contradicted), Goal::EachInner, Effort::Thorough)?;
         pairs.extend(others.into_iter().filter(|pair| !named.contains(&pair.0)));
     }
     Ok(pairs.into_iter().map(|(unsat, sat)| Conflict { unsat, sat }).collect())

@@ -7,6 +7,7 @@
 
 mod admission;
 mod candidates;
+mod equal;
 mod infer;
 mod library;
 mod links;
@@ -34,6 +35,21 @@ use crate::normal::DEFAULT_BUDGET;
 /// Work that may still be done, counted in visits of a node or an edge.
 #[derive(Clone, Copy, Debug)]
 struct Steps(u64);
+
+/// Steps that any script gets under the default `--budget`, and more for each node and edge.
+#[derive(Clone, Copy)]
+struct Allowance(u64, u64);
+
+impl Allowance {
+    /// For the choices of one search among many.
+    const SEARCH: Allowance = Allowance(500_000, 16);
+    /// The most for all searches of one script.
+    const SCRIPT: Allowance = Allowance(50_000_000, 256);
+
+    fn of(self, subject: &Subject, budget: u64) -> Steps {
+        Steps::scaled(self.0 + self.1 * subject.size(), budget)
+    }
+}
 
 impl Steps {
     /// `steps` under the default `--budget`, and in proportion under any other.

@@ -39,10 +39,30 @@ impl<'a> Pair<'a> {
         }
     }
 
+    pub fn subjects(&self) -> [&'a Subject; 2] {
+        [self.inner, self.outer]
+    }
+
     /// Outer queries that `query` lies in by one renaming; empty only if it lies in no wanted one, or not in `only`.
     /// It is fastest if the queries come in order, forwards or backwards. The choices may take `limit` of the steps.
     pub fn search(
         &mut self,
+        query: u32,
+        only: Option<u32>,
+        steps: &mut Steps,
+        limit: Steps,
+    ) -> Result<Window, Exhausted> {
+        self.search_from(&[], query, only, steps, limit)
+    }
+
+    /// Whether `query` lies in `partner` if the symbols are paired as in `guide`.
+    pub fn follow(&mut self, query: u32, partner: u32, guide: &[(Id, Id)], steps: &mut Steps) -> bool {
+        self.search_from(guide, query, Some(partner), steps, *steps).is_ok_and(|window| window.has(partner))
+    }
+
+    fn search_from(
+        &mut self,
+        guide: &[(Id, Id)],
         query: u32,
         only: Option<u32>,
         steps: &mut Steps,
@@ -85,6 +105,15 @@ impl<'a> Pair<'a> {
         }
         if matcher.window.is_empty() {
             return Ok(Window::default());
+        }
+        for &(symbol, image) in guide {
+            if matcher.image(symbol).is_none() && matcher.fits(symbol, image, &self.wanted, steps) {
+                match matcher.decide(symbol, image, &self.wanted, steps) {
+                    Ok(()) => {}
+                    Err(Halt::Exhausted) => return Err(Exhausted),
+                    Err(Halt::Stuck) => return Ok(Window::default()),
+                }
+            }
         }
         match steps.lend(limit, |steps| complete(matcher, &self.wanted, steps)) {
             Outcome::Found => Ok(matcher.window.clone()),

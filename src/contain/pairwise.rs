@@ -1,10 +1,13 @@
 //! Whether a query of one script lies in a query of another.
 
-use super::Steps;
 use super::admission::Refusal;
-use super::pair::{Exhausted, Pair};
+use super::equal::{equal_pairs, steps_for_equalities};
+use super::pair::Pair;
+use super::renamings::rediscover;
 use super::subject::Subject;
 use super::sweep::{Goal, sweep};
+use super::window::Wanted;
+use super::{Allowance, Steps};
 use crate::graph::Id;
 
 /// The largest query of one script that lies in a query of another. Queries count from 0.
@@ -33,15 +36,19 @@ pub enum Absent {
 /// The checker has not seen the result.
 pub fn find([inner, outer]: [&Subject; 2], budget: u64) -> Result<Containment, Absent> {
     let [queries, wanted] = [inner, outer].map(|subject| 0..subject.stacks.tops.len() as u32);
-    let limit = Steps(budget / if queries.len() > 1 { 16 } else { 1 });
-    let queries: Vec<u32> = queries.collect();
-    let swept = sweep([inner, outer], &queries, wanted.clone().collect(), Goal::EachInner, &mut Steps(budget), limit);
-    let Some(&(query, _)) = swept.pairs.iter().max_by_key(|pair| inner.stacks.height(pair.0)) else {
+    let (queries, wanted): (Vec<u32>, Wanted) = (queries.collect(), wanted.collect());
+    let mut steps = Allowance::SCRIPT.of(inner, budget);
+    let limit = Steps(steps.0 / if queries.len() > 1 { 16 } else { 1 });
+    let equal = equal_pairs([inner, outer], &queries, wanted.clone(), &mut steps_for_equalities(inner, budget));
+    let settled: Wanted = equal.iter().map(|pair| pair.0).collect();
+    let others: Vec<u32> = queries.into_iter().filter(|query| !settled.contains(query)).collect();
+    let mut swept = sweep([inner, outer], &others, wanted.clone(), Goal::EachInner, &mut steps, limit);
+    swept.pairs.extend(equal);
+    let Some(&(query, partner)) = swept.pairs.iter().max_by_key(|pair| inner.stacks.height(pair.0)) else {
         return Err(if swept.exhausted.is_empty() { Absent::No } else { Absent::Exhausted });
     };
-    let mut pair = Pair::new([inner, outer], wanted.collect());
-    let window = pair.search(query, None, &mut Steps(budget), Steps(budget)).map_err(|Exhausted| Absent::Exhausted)?;
-    let partner = window.queries(&pair.wanted).next().ok_or(Absent::No)?;
+    let mut pair = Pair::new([inner, outer], wanted);
+    rediscover(&mut pair, query, partner, budget)?;
     Ok(Containment {
         inner_query: query as usize,
         outer_query: partner as usize,

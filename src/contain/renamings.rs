@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::Steps;
+use super::equal::are_equal;
 use super::pair::{Exhausted, Pair};
 use super::pairwise::Absent;
 use super::subject::Subject;
 use super::sweep::without_renaming;
 use super::window::Wanted;
+use super::{Allowance, Steps};
 use crate::graph::Id;
 
 /// One renaming of declared symbols, and the pairs of an inner and an outer query that it shows.
@@ -38,6 +39,17 @@ impl Renaming {
     }
 }
 
+/// Leaves in `pair` the renaming of a containment that is expected to hold, and so is worth all of the budget.
+pub fn rediscover(pair: &mut Pair, query: u32, partner: u32, budget: u64) -> Result<(), Absent> {
+    let brief = Allowance::SEARCH.of(pair.subjects()[0], budget);
+    let window = match pair.search(query, Some(partner), &mut Steps(budget), brief) {
+        Err(Exhausted) if are_equal(pair, query, partner, &mut Steps(budget)) => return Ok(()),
+        Err(Exhausted) => pair.search(query, Some(partner), &mut Steps(budget), Steps(budget)),
+        found => found,
+    };
+    if window.map_err(|Exhausted| Absent::Exhausted)?.is_empty() { Err(Absent::No) } else { Ok(()) }
+}
+
 /// Hands `show` renamings for the `pairs`, which count from 0, and returns the pairs that have none.
 pub fn renamings(
     subjects: [&Subject; 2],
@@ -60,10 +72,9 @@ pub fn renamings(
     }
     let mut search = Pair::new(subjects, wanted);
     for pair @ (query, partner) in pairs {
-        match search.search(query as u32, Some(partner as u32), &mut Steps(budget), Steps(budget)) {
-            Err(Exhausted) => failures.push((pair, Absent::Exhausted)),
-            Ok(window) if window.is_empty() => failures.push((pair, Absent::No)),
-            Ok(_) => {
+        match rediscover(&mut search, query as u32, partner as u32, budget) {
+            Err(absent) => failures.push((pair, absent)),
+            Ok(()) => {
                 let symbols = search.symbols();
                 if !current.admits(&symbols) {
                     show(&std::mem::take(&mut current));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Id, combine};
+use crate::graph::{Id, combine, mix};
 use crate::term::{Action, Head, Kind, Pool, Script, ops};
 
 /// Facts that come and go together.
@@ -71,7 +71,23 @@ impl Stacks {
         tokens
     }
 
-    /// The facts of a query.
+    /// For each query, a hash of the shapes of its facts. Equal queries have the same.
+    pub fn fingerprints(&self, shapes: &[u64]) -> Vec<u64> {
+        let mut sums = vec![0u64; self.segments.len()];
+        for (place, segment) in self.segments.iter().enumerate() {
+            let own = self.facts[segment.facts.clone()].iter().map(|fact| mix(shapes[fact.index()]));
+            sums[place] = own.fold(sums[segment.below], u64::wrapping_add);
+        }
+        self.tops.iter().map(|&top| sums[top]).collect()
+    }
+
+    pub fn facts_at(&self, query: u32) -> Vec<Id> {
+        let mut path = Vec::new();
+        self.walk_to(query, &mut path);
+        path.into_iter().flat_map(|segment| &self.facts[self.segments[segment].facts.clone()]).copied().collect()
+    }
+
+    /// How many facts a query has.
     pub fn height(&self, query: u32) -> usize {
         self.segments[self.tops[query as usize]].height
     }

@@ -1,5 +1,7 @@
 //! A script that is ready to be matched, as the inner or as the outer one.
 
+use std::sync::OnceLock;
+
 use super::admission::{Refusal, admit_commands, admit_terms};
 use super::links::Links;
 use super::stacks::Stacks;
@@ -49,6 +51,8 @@ pub struct Subject {
     pub terms: Keyed,
     /// The declared symbols that some query reaches, in the order of their declaration.
     pub symbols: Vec<Id>,
+    /// For each query, its canonical hash once that was needed.
+    pub hashes: Vec<OnceLock<u64>>,
     /// The live nodes, and the distinct facts, by shape.
     nodes: Vec<Id>,
     facts: Vec<Id>,
@@ -71,6 +75,7 @@ impl Subject {
             links: Links::of(&pool, &live, &shapes),
             tokens: Keyed::new(&stacks, stacks.tokens(&shapes)),
             terms: Keyed::new(&stacks, stacks.facts.iter().map(|fact| fact.0).collect()),
+            hashes: vec![OnceLock::new(); stacks.tops.len()],
             nodes: by_shape(&live),
             facts: by_shape(&stacks.facts),
             pool,
@@ -83,6 +88,11 @@ impl Subject {
     /// Its nodes and edges: the measure of its memory, and of what a match without a wrong turn costs.
     pub fn size(&self) -> u64 {
         (self.pool.len() + self.links.end_count() + self.stacks.tops.len()) as u64
+    }
+
+    /// The facts of its largest query.
+    pub fn height(&self) -> usize {
+        self.stacks.segments.iter().map(|segment| segment.height).max().unwrap_or(0)
     }
 
     pub fn with_shape(&self, shape: u64, only_facts: bool) -> &[Id] {

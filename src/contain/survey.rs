@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::Steps;
 use super::candidates::{Candidates, Summary};
+use super::equal::steps_for_equalities;
 use super::infer::Query;
 use super::library::Library;
 use super::subject::Queries;
 use super::sweep::{Goal, sweep};
+use super::{Allowance, Steps};
 use crate::index::{FormId, Index, IndexError};
 use crate::normal::DEFAULT_BUDGET;
 use crate::term::Pool;
@@ -17,12 +18,15 @@ use crate::term::Pool;
 /// Inner forms that are searched side by side. Those of later batches skip the outer queries found so far.
 const BATCH: usize = 64;
 
-/// Steps that any search gets, and more for each node and edge.
-const SEARCH_STEPS: (u64, u64) = (500_000, 16);
+/// What each form may spend at first on pairs that give nothing.
+const FIRST_TRY: Allowance = Allowance(1_000_000, 16);
 
-/// Steps that any form may spend on pairs that give nothing, and more for each node and edge.
-#[derive(Clone, Copy)]
-pub struct Patience(pub u64, pub u64);
+/// Whether the forms that run out of steps get a second try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Brief,
+    Thorough,
+}
 
 /// For each form, some of its queries, ascending.
 pub type Selection = BTreeMap<FormId, Vec<u32>>;
@@ -33,6 +37,8 @@ pub struct Survey<'a> {
     forms: Vec<FormId>,
     candidates: Candidates,
     budget: u64,
+    /// The steps that the forms share on a second try: about what it took to index them.
+    reserve: u64,
     /// Forms with a query that are not admitted.
     pub refused: usize,
     /// The inner queries for which some search was given up.
@@ -50,16 +56,16 @@ impl<'a> Survey<'a> {
     pub fn new(index: &'a mut Index, forms: &[(FormId, usize)], budget: u64) -> Result<Survey<'a>, IndexError> {
         let library = Library::new(index);
         let summarize = |pool: &mut Pool, &(form, count): &(FormId, usize)| {
-            let queries = Queries::read(&library.text(form)?, pool).ok();
-            Ok(queries
-                .filter(|queries| queries.stacks.tops.len() == count)
-                .map(|queries| (form, Summary::of(&queries))))
+            let text = library.text(form)?;
+            let queries = Queries::read(&text, pool).ok().filter(|queries| queries.stacks.tops.len() == count);
+            Ok(queries.map(|queries| (form, Summary::of(&queries), text.len() as u64)))
         };
         let summaries: Vec<_> =
             forms.par_iter().map_init(Pool::default, summarize).collect::<Result<_, IndexError>>()?;
-        let (admitted, summaries): (Vec<_>, Vec<_>) = summaries.into_iter().flatten().unzip();
+        let (admitted, summaries, sizes): (Vec<_>, Vec<_>, Vec<u64>) = summaries.into_iter().flatten().collect();
         let (refused, candidates) = (forms.len() - admitted.len(), Candidates::new(summaries));
-        Ok(Survey { library, forms: admitted, candidates, budget, refused, exhausted: BTreeSet::new() })
+        let reserve = Allowance::SCRIPT.0 + sizes.iter().sum::<u64>();
+        Ok(Survey { library, forms: admitted, candidates, budget, reserve, refused, exhausted: BTreeSet::new() })
     }
 
     /// Pairs of an inner and an outer query that it lies in; at most one for each query on the goal's side.
@@ -68,28 +74,56 @@ impl<'a> Survey<'a> {
         inner: &Selection,
         outer: &Selection,
         goal: Goal,
-        patience: Patience,
+        effort: Effort,
     ) -> Result<Vec<(Query, Query)>, IndexError> {
         let mut outer: Vec<BTreeSet<u32>> =
             self.forms.iter().map(|form| outer.get(form).into_iter().flatten().copied().collect()).collect();
+        let (mut pairs, mut exhausted) = self.pass(inner, &mut outer, goal, FIRST_TRY)?;
+        // An equality that is missed here is still looked for as a containment.
+        if goal == Goal::Equal {
+            return Ok(pairs);
+        }
+        let share = (self.reserve / exhausted.len().max(1) as u64).min(Allowance::SCRIPT.0);
+        if effort == Effort::Thorough && share > 2 * FIRST_TRY.0 {
+            let each = (FIRST_TRY.1 * share / FIRST_TRY.0).min(Allowance::SCRIPT.1);
+            let (more, left) = self.pass(&exhausted, &mut outer, goal, Allowance(share, each))?;
+            pairs.extend(more);
+            exhausted = left;
+        }
+        for (form, queries) in exhausted {
+            self.exhausted.extend(queries.into_iter().map(|query| Query::new(form, query)));
+        }
+        Ok(pairs)
+    }
+
+    /// The pairs, and the inner queries for which some search was given up.
+    fn pass(
+        &self,
+        inner: &Selection,
+        outer: &mut [BTreeSet<u32>],
+        goal: Goal,
+        allowance: Allowance,
+    ) -> Result<(Vec<(Query, Query)>, Selection), IndexError> {
         let inner = inner.iter().filter_map(|(form, queries)| Some((self.forms.binary_search(form).ok()?, queries)));
-        let mut pairs = Vec::new();
+        let (mut pairs, mut exhausted) = (Vec::new(), Selection::new());
         for batch in inner.collect::<Vec<_>>().chunks(BATCH) {
             let found = batch
                 .par_iter()
                 .with_max_len(1)
-                .map(|&(form, queries)| self.find_from(form, queries, &outer, goal, patience));
+                .map(|&(form, queries)| self.find_from(form, queries, outer, goal, allowance));
             for (&(form, _), found) in batch.iter().zip(found.collect::<Result<Vec<_>, _>>()?) {
-                self.exhausted.extend(found.exhausted.into_iter().map(|query| Query::new(self.forms[form], query)));
+                if !found.exhausted.is_empty() {
+                    exhausted.insert(self.forms[form], found.exhausted.into_iter().collect());
+                }
                 for (query, partner) in found.pairs {
                     let place = self.forms.partition_point(|&form| form < partner.form);
-                    if goal == Goal::EachInner || outer[place].remove(&(partner.number as u32)) {
+                    if goal != Goal::EachOuter || outer[place].remove(&(partner.number as u32)) {
                         pairs.push((query, partner));
                     }
                 }
             }
         }
-        Ok(pairs)
+        Ok((pairs, exhausted))
     }
 
     /// The forms that may have a wanted query with one of `queries` in it, each with those; the form itself comes first.
@@ -125,16 +159,25 @@ impl<'a> Survey<'a> {
         queries: &[u32],
         wanted: &[BTreeSet<u32>],
         goal: Goal,
-        patience: Patience,
+        allowance: Allowance,
     ) -> Result<Found, IndexError> {
         let mut found = Found::default();
-        let others = self.outer_forms(form, queries, wanted, &mut found);
+        let mut others = self.outer_forms(form, queries, wanted, &mut found);
+        if goal == Goal::Equal {
+            // Within one script, lookalikes are too many to label, and equal queries mostly have the same names.
+            others.retain_mut(|(other, queries)| {
+                queries.retain(|&query| self.candidates.may_equal(form, query, *other));
+                *other != form && !queries.is_empty()
+            });
+        }
         if others.is_empty() {
             return Ok(found);
         }
         let Some(inner) = self.library.subject(self.forms[form])? else { return Ok(found) };
-        let scaled = |(least, each): (u64, u64), size: u64| Steps::scaled(least + each * size, self.budget);
-        let mut left = scaled((patience.0, patience.1), inner.size());
+        let mut left = match goal {
+            Goal::Equal => steps_for_equalities(&inner, self.budget),
+            _ => allowance.of(&inner, self.budget),
+        };
         let mut settled = BTreeSet::new();
         for (other, mut queries) in others {
             queries.retain(|query| !settled.contains(query));
@@ -145,14 +188,14 @@ impl<'a> Survey<'a> {
             }
             let outer = if other == form { Some(inner.clone()) } else { self.library.subject(self.forms[other])? };
             let Some(outer) = outer else { continue };
-            let (mut steps, limit) = (left, scaled(SEARCH_STEPS, inner.size()));
+            let (mut steps, limit) = (left, Allowance::SEARCH.of(&inner, self.budget));
             let swept = sweep([&inner, &outer], &queries, wanted[other].clone(), goal, &mut steps, limit);
             if swept.pairs.is_empty() {
                 left = steps;
             }
             found.exhausted.extend(swept.exhausted);
             for (query, partner) in swept.pairs {
-                settled.extend((goal == Goal::EachInner).then_some(query));
+                settled.extend((goal != Goal::EachOuter).then_some(query));
                 found.pairs.push((Query::new(self.forms[form], query), Query::new(self.forms[other], partner)));
             }
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Steps;
+use super::equal::equal_pairs;
 use super::pair::{Exhausted, Pair};
 use super::subject::Subject;
 use super::window::{Sieve, Wanted};
@@ -12,6 +13,8 @@ use super::window::{Sieve, Wanted};
 pub enum Goal {
     EachInner,
     EachOuter,
+    /// Each inner one, and its partner must equal it.
+    Equal,
 }
 
 #[derive(Default)]
@@ -33,6 +36,7 @@ pub fn sweep(
 ) -> Swept {
     match goal {
         Goal::EachInner => for_each_inner(subjects, queries, wanted, steps, limit),
+        Goal::Equal => Swept { pairs: equal_pairs(subjects, queries, wanted, steps), exhausted: Vec::new() },
         Goal::EachOuter => for_each_outer(subjects, queries, wanted, steps, limit),
     }
 }

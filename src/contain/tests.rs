@@ -80,12 +80,14 @@ fn the_search_finds_what_brute_force_finds() {
             all.filter(|&(a, b)| lies_in(&inner.1[a as usize], &outer.1[b as usize], &mut Vec::new())).collect();
         outcomes[0] += expected.len();
         outcomes[1] += queries.len() * wanted.len() - expected.len();
-        for goal in [Goal::EachInner, Goal::EachOuter] {
+        for goal in [Goal::EachInner, Goal::EachOuter, Goal::Equal] {
+            let mut expected = expected.clone();
+            expected.retain(|&(a, b)| goal != Goal::Equal || inner.1[a as usize].len() == outer.1[b as usize].len());
             let (wanted, mut steps) = (wanted.iter().copied().collect(), Steps(u64::MAX));
             let swept = sweep([&inner.0, &outer.0], &queries, wanted, goal, &mut steps, Steps(u64::MAX));
             assert!(swept.exhausted.is_empty() && swept.pairs.iter().all(|pair| expected.contains(pair)), "{round}");
             let served = |pairs: &[(u32, u32)]| -> BTreeSet<u32> {
-                pairs.iter().map(|pair| if goal == Goal::EachInner { pair.0 } else { pair.1 }).collect()
+                pairs.iter().map(|pair| if goal == Goal::EachOuter { pair.1 } else { pair.0 }).collect()
             };
             assert_eq!(served(&swept.pairs), served(&expected), "{round}");
         }

@@ -15,6 +15,11 @@ fn subjects(problems: [&Problem; 2]) -> Result<[&Subject; 2], Absent> {
     Ok([inner?, outer?])
 }
 
+/// Whether the first script has a query that is too large for any of the second.
+pub fn overflows(problems: [&Problem; 2]) -> bool {
+    subjects(problems).is_ok_and(|[inner, outer]| inner.height() > outer.height())
+}
+
 /// Whether a query of the first script lies in one of the second. The checker has not seen the result.
 pub fn find(problems: [&Problem; 2], budget: u64) -> Result<Containment, Absent> {
     contain::find(subjects(problems)?, budget)

@@ -186,7 +186,8 @@ impl Explanation {
     /// Returns the renaming, if it covers all of one script.
     fn look_for_containment(&mut self, problems: [&Problem; 2], budget: u64) -> Option<Renaming> {
         let mut best = None;
-        for direction in [Direction::AInB, Direction::BInA] {
+        let first = if containment::overflows(problems) { Direction::BInA } else { Direction::AInB };
+        for direction in first.turn([Direction::AInB, Direction::BInA]) {
             match contained_query(problems, direction, budget) {
                 Ok(Some(found)) if found.0.found == found.0.queries => {
                     (self.contained, best) = (Some(direction), Some(found));

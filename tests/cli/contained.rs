@@ -196,3 +196,26 @@ fn an_exhausted_budget_infers_nothing_and_is_counted() {
     let report = sandbox.json("status --contained");
     assert_eq!((inferred(&report), &report["exhausted"]), (vec!["short 1 sat".to_owned()], &json!(0)));
 }
+
+/// Cycles of the given lengths, one after another. A search cannot tell them apart until it has gone round.
+fn cycles(lengths: impl Iterator<Item = usize>) -> String {
+    let mut script = String::new();
+    for (cycle, length) in lengths.enumerate() {
+        script.extend((0..length).map(|place| format!("(declare-const v{cycle}_{place} Int)\n")));
+        script.extend(
+            (0..length).map(|at| format!("(assert (distinct v{cycle}_{at} v{cycle}_{}))\n", (at + 1) % length)),
+        );
+    }
+    script
+}
+
+#[test]
+fn a_symmetric_query_is_found_among_its_lookalikes_in_an_incremental_script() {
+    let lengths = || (3..9).flat_map(|length| [length; 4]);
+    let query = |status, last| format!("(push 1) {} (pop 1)", single(status, &cycles(lengths().chain(last))));
+    let session = [("unknown", [5, 7]), ("sat", [3, 9]), ("unknown", [6, 6])].map(|(status, last)| query(status, last));
+    let cut = |last: [usize; 2]| single("unknown", &cycles(lengths().chain(last).rev()));
+    let sandbox = library(&[("session", session.concat()), ("cut", cut([9, 3])), ("other", cut([4, 8]))]);
+    let report = sandbox.json("status --contained --apply --budget 50000000");
+    assert_eq!((inferred(&report), written(&sandbox, "cut")), (vec!["cut 1 sat".to_owned()], "sat".to_owned()));
+}
