@@ -99,6 +99,18 @@ pub fn is_before_2_6(version: &[u8]) -> Option<bool> {
     }
 }
 
+/// Whether cvc5 may take a sort with arguments for its own under this logic, even where a script declares it.
+pub fn overrules_sort(logic: Option<&[u8]>, sort: &[u8]) -> bool {
+    let logic = String::from_utf8_lossy(logic.unwrap_or(b"ALL"));
+    match sort {
+        b"Tuple" | b"Nullable" | b"Relation" | b"Table" => true,
+        b"Array" => logic.trim_start_matches("HO_").trim_start_matches("QF_").starts_with('A'),
+        b"Set" | b"Seq" | b"Bag" => logic.contains("ALL") || logic.contains('S'),
+        b"->" => logic.contains("ALL") || logic.starts_with("HO_"),
+        _ => false,
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Logic {
     /// The logic has reals and no integers, so `2` is `2.0`.

@@ -191,6 +191,10 @@ fn what_is_not_understood_is_named_with_its_place() {
         ("(declare-const l (List Int))", "the sort `List`"),
         ("(assert (= 0 (root-obj x 1)))", "the construct `root-obj`"),
         ("(declare-fun abs (Real) Real) (assert (= 1.0 (abs 1)))", "what `abs` means here"),
+        ("(set-logic UF) (declare-sort Tuple 1) (declare-const t (Tuple Bool))", "`Tuple` is the script's own"),
+        ("(define-sort Set (T) (Array T Int)) (declare-const s (Set Bool))", "`Set` is the script's own"),
+        ("(declare-fun const (Int) Bool) (assert ((as const Bool) 1))", "what `const` means here"),
+        ("(declare-sort T 0) (declare-datatype L (par (T) ((mk (v T)))))", "the parameter `T`"),
         ("(declare-fun exp (Real) Real) (assert (> (exp 0.0) 2.0))", "what `exp` means here"),
         ("(set-logic ALL) (define-fun-rec log ((n Int)) Int 9) (assert (> (log 1) 2))", "what `log` means here"),
         ("(declare-fun f (Int) Bool) (assert (f \"a\"))", "what `f` means here"),
@@ -218,6 +222,11 @@ fn a_declared_transcendental_function_is_the_users_where_no_solver_has_its_own()
     ] {
         assert_eq!(equal(script, &script.replace("exp", "f"), "exp=f"), Ok(()));
     }
+}
+
+#[test]
+fn a_declared_sort_is_the_users_under_a_logic_without_its_theory() {
+    assert!(read("(set-logic UFLIA) (declare-sort Set 1) (declare-const s (Set Int))").is_ok());
 }
 
 #[test]

@@ -222,6 +222,8 @@ impl<'a> Parser<'a> {
         };
         let is_sure = match only {
             _ if self.tested_constructors(name).is_some() || self.may_be_overruled(name, arguments) => false,
+            // cvc5 reads its own syntax in `(as const ..)`.
+            _ if name == b"const" && identifier.sort.is_some() => false,
             _ if !is_builtin => true,
             Global::Symbol(symbol) if arguments.is_empty() => self.typing.signature(symbol).domain.is_empty(),
             Global::Symbol(symbol) => self.exact_range(symbol, arguments)?.is_some(),

@@ -6,7 +6,7 @@ use super::typing::Signature;
 use crate::checker::literals::{Word, integer};
 use crate::checker::script::{Role, SymbolId};
 use crate::checker::table::{Head, Node};
-use crate::checker::{Understood, operators, quoted};
+use crate::checker::{Understood, operators, quoted, settings};
 
 pub type SortedVariables<'a> = Vec<(&'a [u8], Node)>;
 
@@ -69,6 +69,9 @@ impl<'a> Parser<'a> {
             return if arguments.is_empty() { Ok(parameter) } else { Err(unknown_sort(name)) };
         }
         if let Some(declared) = self.scope.sort(name) {
+            if !arguments.is_empty() && settings::overrules_sort(self.settings.logic.map(|logic| logic.0), name) {
+                return Err(format!("solvers disagree on whether {} is the script's own sort", quoted(name)));
+            }
             let implied = self.scope.implied.get(&declared.node).filter(|_| arguments.is_empty()).cloned();
             let arguments = implied.as_deref().unwrap_or(arguments);
             return match declared {
