@@ -1,77 +1,31 @@
 #!/usr/bin/env python3
 """Times smtidx on a folder of SMT-LIB scripts, beside zstd, cvc5's normalizer and the SMT-COMP scrambler.
 
-Needs zstd. cvc5 is measured if its Python package is installed, and the scrambler if `scrambler` is on PATH.
+Needs zstd and tar. cvc5 is measured if its Python package is installed, and the scrambler if `scrambler` is on PATH.
 """
 
 import argparse
-import importlib
 import importlib.util
 import json
-import os
 import random
-import resource
 import shutil
-import signal
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
-CVC5_CHILD = "--time-cvc5-on"
+from generated import compare_large, time_hard_cases
+from measuring import Run, checked, cold_build, median_ratio, median_seconds, report, scripts_in, total_bytes
+from rivals import compare_cvc5, compare_scrambler
+
+PARTS = ["folder", "big", "archives", "large", "hard", "rivals"]
+BIG_FILE = 100_000
 
 
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    peak_bytes: int
-    succeeded: bool
-    output: bytes
-
-
-def peak_bytes(usage: resource.struct_rusage) -> int:
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def run(command: list[str], stdin: Path | None = None, capture: bool = False) -> Run:
-    with open(stdin or os.devnull, "rb") as source:
-        start = time.perf_counter()
-        sink = subprocess.PIPE if capture else subprocess.DEVNULL
-        child = subprocess.Popen(command, stdin=source, stdout=sink, stderr=subprocess.DEVNULL)
-        output = child.stdout.read() if child.stdout else b""
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    return Run(time.perf_counter() - start, peak_bytes(usage), child.returncode == 0, output)
-
-
-def checked(command: list[str], capture: bool = False) -> Run:
-    result = run(command, capture=capture)
-    if not result.succeeded:
-        sys.exit(f"this command failed: {' '.join(command)}")
-    return result
-
-
-def cold_build(smtidx: str, paths: list[Path], threads: int) -> tuple[Run, int]:
-    """One build into a new index, and that index's size."""
-    with tempfile.TemporaryDirectory() as scratch:
-        index = Path(scratch, "benchmark.db")
-        options = ["--db", str(index), "--jobs", str(threads), "--timings", "--format", "json"]
-        return checked([smtidx, "build", *options, "--", *map(str, paths)], capture=True), index.stat().st_size
-
-
-def report(name: str, seconds: float, runs: list[Run], note: str) -> None:
-    peak = max(one.peak_bytes for one in runs)
-    # A child's peak starts at that of this process, so a smaller one cannot be seen.
-    bound = "<" if peak <= peak_bytes(resource.getrusage(resource.RUSAGE_SELF)) else ""
-    print(f"{name:<28}{seconds:>9.2f} s{f'{bound}{peak / 1e6:.0f}':>8} MB  {note}", flush=True)
-
-
-def compare_builds(smtidx: str, folder: Path, input_bytes: int, rounds: int) -> float:
-    """Runs the baseline and both builds in turn, so that each ratio compares neighbours in time."""
+def compare_builds(smtidx: str, folder: Path, rounds: int) -> None:
+    """Runs the baseline and both builds in turn."""
+    scripts = scripts_in(folder)
+    input_bytes = total_bytes(scripts)
+    print(f"{len(scripts)} files, {input_bytes / 1e6:.1f} MB; wall time (median of {rounds}) and peak memory")
     zstd = ["zstd", "-3", "-q", "-r", "-c", "--single-thread", str(folder)]
     checked(zstd)  # Warms the page cache.
     baselines: list[Run] = []
@@ -83,12 +37,6 @@ def compare_builds(smtidx: str, folder: Path, input_bytes: int, rounds: int) -> 
             build, index_bytes = cold_build(smtidx, [folder], threads)
             builds[threads].append(build)
 
-    def median_seconds(runs: list[Run]) -> float:
-        return statistics.median(one.seconds for one in runs)
-
-    def median_ratio(runs: list[Run], others: list[Run]) -> float:
-        return statistics.median(a.seconds / b.seconds for a, b in zip(runs, others, strict=True))
-
     report("zstd -3, 1 thread", median_seconds(baselines), baselines, "the baseline")
     for threads, runs in builds.items():
         note = f"{median_ratio(runs, baselines):.2f} times the baseline"
@@ -98,83 +46,95 @@ def compare_builds(smtidx: str, folder: Path, input_bytes: int, rounds: int) -> 
             print(f"  {stage:<26}{statistics.median(timing[stage] for timing in timings):>9.2f} s of CPU")
     print(f"2 threads are {median_ratio(builds[1], builds[2]):.2f} times as fast as 1")
     print(f"the index has {index_bytes / 1e6:.1f} MB, {index_bytes / input_bytes:.1%} of the input")
-    return median_seconds(builds[2])
 
 
-def compare_scrambler(scrambler: str, scripts: list[Path], build_seconds: float) -> None:
-    # It recurses on term depth.
-    _, ceiling = resource.getrlimit(resource.RLIMIT_STACK)
-    stack = 1 << 30 if ceiling == resource.RLIM_INFINITY else ceiling
-    resource.setrlimit(resource.RLIMIT_STACK, (stack, ceiling))
-    start = time.perf_counter()
-    with ThreadPoolExecutor(2) as pool:
-        runs = list(pool.map(lambda script: run([scrambler, "-term_annot", "pattern", "-seed", "1"], script), scripts))
-    seconds = time.perf_counter() - start
-    failures = sum(not one.succeeded for one in runs)
-    report("scrambler, 2 processes", seconds, runs, f"{seconds / build_seconds:.1f} times the build; {failures} failed")
+def compare_big_files(smtidx: str, folder: Path, rounds: int, scratch: Path) -> None:
+    big = [script for script in scripts_in(folder) if script.stat().st_size > BIG_FILE]
+    for script in big:
+        copy = scratch / "big" / script.relative_to(folder)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(script, copy)
+    if big:
+        compare_builds(smtidx, scratch / "big", rounds)
 
 
-def time_cvc5(script: str, limit: int) -> None:
-    """Runs in a child process: prints the seconds that cvc5 takes on one script, after its start-up."""
-    cvc5 = importlib.import_module("cvc5")
-    result = os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("output", "normalize")
-    solver.setOption("preprocess-only", "true")
-    parser = cvc5.InputParser(solver)
-    signal.alarm(limit)
-    start = time.perf_counter()
-    parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, script)
-    while not (command := parser.nextCommand()).isNull():
-        command.invoke(solver, parser.getSymbolManager())
-    print(time.perf_counter() - start, file=result, flush=True)
+def compare_archives(smtidx: str, folder: Path, rounds: int, scratch: Path) -> None:
+    """Packs each subfolder by itself, as SMT-LIB's releases do."""
+    parts = sorted(path for path in folder.iterdir() if path.is_dir()) or [folder]
+    archives = [scratch / f"{part.name}.tar.zst" for part in parts]
+    for part, archive in zip(parts, archives):
+        checked(["tar", "--zstd", "-cf", str(archive), "-C", str(part.parent), f"./{part.name}"])
+    turns = [[cold_build(smtidx, paths, 2)[0] for paths in (archives, parts)] for _ in range(rounds)]
+    packed, plain = ([turn[side] for turn in turns] for side in (0, 1))
+    note = f"{median_ratio(packed, plain):.2f} times the build from folders"
+    report(f"{len(archives)} archives", median_seconds(packed), packed, note)
 
 
-def compare_cvc5(smtidx: str, sample: list[Path], limit: int) -> None:
-    runs = {
-        script: run([sys.executable, __file__, CVC5_CHILD, str(script), str(limit)], capture=True) for script in sample
-    }
-    finished = {script: one for script, one in runs.items() if one.succeeded}
-    print(f"cvc5 normalized {len(finished)} of a sample of {len(sample)} within {limit} s each; on those:")
-    if finished:
-        seconds = sum(float(one.output) for one in finished.values())
-        ours, _ = cold_build(smtidx, list(finished), 1)
-        report("cvc5's normalizer", seconds, list(finished.values()), f"{seconds / ours.seconds:.0f} times the build")
-        report("smtidx build --jobs 1", ours.seconds, [ours], "start-up included")
+def compare_rivals(smtidx: str, folder: Path, sample: int, limit: int) -> None:
+    scripts = scripts_in(folder)
+    if importlib.util.find_spec("cvc5"):
+        compare_cvc5(smtidx, random.Random(0).sample(scripts, min(sample, len(scripts))), limit)
+    else:
+        print("cvc5 is left out: its Python package is not installed")
+    if scrambler := shutil.which("scrambler"):
+        compare_scrambler(scrambler, scripts, cold_build(smtidx, [folder], 2)[0].seconds)
+    else:
+        print("the scrambler is left out: there is no `scrambler` on PATH")
 
 
-def main() -> None:
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="a folder of .smt2 files")
     parser.add_argument("--smtidx", default="smtidx", help="the binary to time (default: the one on PATH)")
     parser.add_argument("--runs", type=int, default=5, help="paired runs to take the median of (default: 5)")
     parser.add_argument("--sample", type=int, default=200, help="files for cvc5 (default: 200)")
     parser.add_argument("--limit", type=int, default=30, help="seconds for cvc5 on one file (default: 30)")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run (default: all)")
+    parser.add_argument(
+        "--join",
+        nargs="+",
+        default=["QF_BV", "QF_LIA", "QF_IDL"],
+        metavar="SUBFOLDER",
+        help="each is joined into a large script, if it exists (default: QF_BV QF_LIA QF_IDL)",
+    )
+    parser.add_argument("--megabytes", type=int, default=100, help="the size of a large script (default: 100)")
+    parser.add_argument("--scratch", type=Path, help="keeps generated inputs for the next run (3.7 GB by default)")
     args = parser.parse_args()
-    folder = args.folder.resolve()
-    scripts = sorted(path for path in folder.rglob("*.smt2") if path.is_file())
-    if not scripts or args.runs < 1:
+    if not scripts_in(args.folder) or args.runs < 1:
         parser.error("the folder needs .smt2 files, and --runs must be at least 1")
-    for tool in (args.smtidx, "zstd"):
+    for tool in (args.smtidx, "zstd", "tar"):
         if not shutil.which(tool):
             parser.error(f"{tool} was not found")
+    return args
 
-    input_bytes = sum(script.stat().st_size for script in scripts)
-    print(f"{len(scripts)} files, {input_bytes / 1e6:.1f} MB; wall time (median of {args.runs}) and peak memory")
-    build_seconds = compare_builds(args.smtidx, folder, input_bytes, args.runs)
-    if importlib.util.find_spec("cvc5"):
-        compare_cvc5(args.smtidx, random.Random(0).sample(scripts, min(args.sample, len(scripts))), args.limit)
-    else:
-        print("cvc5 is left out: its Python package is not installed")
-    if scrambler := shutil.which("scrambler"):
-        compare_scrambler(scrambler, scripts, build_seconds)
-    else:
-        print("the scrambler is left out: there is no `scrambler` on PATH")
+
+def run_part(part: str, args: argparse.Namespace, scratch: Path) -> None:
+    folder = args.folder.resolve()
+    match part:
+        case "folder":
+            compare_builds(args.smtidx, folder, args.runs)
+        case "big":
+            compare_big_files(args.smtidx, folder, args.runs, scratch)
+        case "archives":
+            compare_archives(args.smtidx, folder, args.runs, scratch)
+        case "large":
+            for name in filter(lambda name: (folder / name).is_dir(), args.join):
+                compare_large(args.smtidx, folder / name, args.megabytes, args.runs, scratch)
+        case "hard":
+            time_hard_cases(args.smtidx, args.runs, scratch)
+        case "rivals":
+            compare_rivals(args.smtidx, folder, args.sample, args.limit)
+
+
+def main() -> None:
+    args = arguments()
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = args.scratch or Path(temporary)
+        scratch.mkdir(parents=True, exist_ok=True)
+        for part in args.only:
+            print(f"== {part}", flush=True)
+            run_part(part, args, scratch)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == [CVC5_CHILD]:
-        time_cvc5(sys.argv[2], int(sys.argv[3]))
-    else:
-        main()
+    main()

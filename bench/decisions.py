@@ -16,7 +16,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmark import run
+from measuring import run
 
 MOST_ALTERED = 0.2
 
