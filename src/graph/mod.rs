@@ -8,6 +8,7 @@ mod dag;
 mod hash;
 mod idle;
 mod partition;
+mod prefetch;
 mod residue;
 mod search;
 mod sweep;
@@ -17,6 +18,7 @@ mod union_find;
 
 pub use dag::{Dag, Id, Order};
 pub use hash::{combine, mix};
+pub use prefetch::prefetch;
 pub use search::Budget;
 pub use sweep::{Labelling, hash_node, label};
 pub use union_find::UnionFind;

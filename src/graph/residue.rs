@@ -1,7 +1,7 @@
 //! What the sweeps leave over, as an undirected graph with labelled arcs.
 
 use super::hash::{combine, mix};
-use super::{Dag, Id};
+use super::{Dag, Id, prefetch};
 
 /// A vertex of one [`Residue`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -142,6 +142,16 @@ impl Residue {
     #[inline]
     pub fn vertices(&self) -> impl Iterator<Item = Vertex> + use<> {
         (0..self.len() as u32).map(Vertex)
+    }
+
+    #[inline]
+    pub fn prefetch_vertex(&self, vertex: Vertex) {
+        prefetch(&self.starts, vertex.index());
+    }
+
+    #[inline]
+    pub fn prefetch_arcs(&self, vertex: Vertex) {
+        prefetch(&self.arcs, self.starts[vertex.index()] as usize);
     }
 
     #[inline(always)]

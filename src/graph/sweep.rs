@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::hash::{combine, mix};
 use super::partition::Partition;
+use super::prefetch::prefetch;
 use super::residue::{Residue, Vertex};
 use super::search::{self, Budget};
 use super::{Dag, Id};
@@ -79,6 +80,9 @@ fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> u64 {
     let mut others = vec![0u32; nodes.len()];
     let mut doubt = 0;
     for (place, node) in nodes.iter().enumerate() {
+        if let Some(later) = nodes.get(place + 16) {
+            prefetch(&first_holder, keys[later.index()] as usize & mask);
+        }
         let key = keys[node.index()];
         let mut slot = key as usize & mask;
         loop {

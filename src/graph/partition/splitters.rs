@@ -1,6 +1,7 @@
 //! The cells that refinement has yet to split others by.
 
 use super::Cell;
+use crate::graph::prefetch;
 
 /// Gives out small cells first. A large one is then mostly cut up before its turn, so its arcs
 /// are scanned once, in pieces, and not again for each cut.
@@ -23,6 +24,11 @@ impl Splitters {
     #[inline]
     pub fn contains(&self, cell: Cell) -> bool {
         self.next[cell.index()] != ABSENT
+    }
+
+    #[inline]
+    pub fn prefetch(&self, cell: Cell) {
+        prefetch(&self.next, cell.index());
     }
 
     /// `cell` is not yet contained, and `size` is not zero.

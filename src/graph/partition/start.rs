@@ -1,13 +1,19 @@
 //! The first partition of a graph: by colour, and then equitable.
 
 use std::hash::Hash;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Extent, Member, Partition, Splitters};
 use crate::graph::hash::mix;
+use crate::graph::prefetch;
 use crate::graph::residue::{Residue, Vertex};
+use crate::graph::sweep::CACHED_VERTICES;
 use crate::parallel;
+
+/// The vertices, or the arcs of one, that are loaded together.
+const BATCH: usize = 64;
 
 /// What stood at a position before refinement began.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -103,14 +109,55 @@ impl Partition {
         for position in (0..self.order.len()).filter(|&position| starts[position] != Start::NoCell) {
             self.enqueue(Cell(position as u32));
         }
+        let (is_large, mut preloaded) = (graph.len() > CACHED_VERTICES, 0..0);
         while let Some(splitter) = self.queue.pop() {
             let is_whole = || starts.get(self.end(splitter) as usize) != Some(&Start::NoCell);
             if starts[splitter.index()] != Start::Inert || !is_whole() {
+                if is_large {
+                    // The first cells come off the queue from right to left.
+                    if starts[splitter.index()] == Start::Active && is_whole() && !preloaded.contains(&splitter.index())
+                    {
+                        preloaded = self.preload_down_from(graph, splitter, &starts);
+                    }
+                    self.members(splitter)
+                        .iter()
+                        .take(BATCH)
+                        .for_each(|&source| self.prefetch_cells_around(graph, source));
+                }
                 self.split_by(graph, splitter, |_| ());
                 self.splits.clear();
             }
         }
         self.work = 0;
+    }
+
+    /// Loads what the active cells of the size class of `last` will need, stage by stage. Returns their positions.
+    fn preload_down_from(&self, graph: &Residue, last: Cell, starts: &[Start]) -> Range<usize> {
+        let class = |cell: Cell| (self.members(cell).len() | 1).ilog2();
+        let (mut sources, mut first) = (Vec::with_capacity(2 * BATCH), last.index() + 1);
+        while sources.len() < BATCH && first > last.index().saturating_sub(8 * BATCH) {
+            first -= 1;
+            if starts[first] == Start::Active && class(Cell(first as u32)) == class(last) {
+                sources.extend(self.members(Cell(first as u32)).iter().take(BATCH));
+            }
+        }
+        sources.iter().for_each(|&source| graph.prefetch_vertex(source));
+        sources.iter().for_each(|&source| graph.prefetch_arcs(source));
+        for &source in &sources {
+            graph.arcs(source).take(BATCH).for_each(|arc| prefetch(&self.members, arc.to.index()));
+        }
+        sources.iter().for_each(|&source| self.prefetch_cells_around(graph, source));
+        first..last.index() + 1
+    }
+
+    #[inline]
+    fn prefetch_cells_around(&self, graph: &Residue, source: Vertex) {
+        for arc in graph.arcs(source).take(BATCH) {
+            let Member { cell, position, .. } = self.members[arc.to.index()];
+            prefetch(&self.extents, cell.index());
+            prefetch(&self.order, position as usize);
+            self.queue.prefetch(cell);
+        }
     }
 
     /// Finds the inert cells, or `None` if all are. Unlike refinement, it meets the arcs in their order in memory.
