@@ -56,7 +56,7 @@ pub enum Kind {
     // The symbols. Each is a thing of its own, never merged with an equal-looking node.
     /// `[arity as Text]`.
     SortSymbol,
-    /// From `declare-sort-parameter`; no children.
+    /// From `declare-sort-parameter`; no children. The tag is 1 for `declare-type-var`, the only spelling that z3 takes.
     SortParameter,
     /// Bound by `par` or `define-sort`; no children.
     SortVariable,

@@ -349,7 +349,7 @@ pub fn takes_indices(name: &[u8]) -> bool {
 }
 
 pub fn needs_no_logic(name: &[u8]) -> bool {
-    is_among(RELATIONS, name)
+    (name.ends_with(b"-order") || name.ends_with(b"-closure")) && is_among(RELATIONS, name)
 }
 
 static OPERATORS: &[Operator] = TABLE;

@@ -157,3 +157,12 @@ fn a_spent_budget_gives_an_inexact_form_of_the_same_problem() {
     assert!(!hasty.is_exact());
     assert_eq!(form(Method::Equisat, str::from_utf8(hasty.text()).unwrap()), form(Method::Equisat, &script));
 }
+
+#[test]
+fn a_sort_parameter_is_declared_as_the_script_does_since_no_spelling_suits_both_solvers() {
+    for command in ["declare-type-var", "declare-sort-parameter"] {
+        let script = format!("({command} A) (declare-fun id (A) A) (assert (= (id 1) 1)) (check-sat)");
+        let form = smtidx::Normalizer::new(smtidx::Method::Canonical).normalize(script.as_bytes()).unwrap();
+        assert!(form.text().starts_with(format!("({command} ").as_bytes()));
+    }
+}

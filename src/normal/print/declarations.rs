@@ -53,6 +53,7 @@ impl Printer<'_> {
             Kind::Function if role == Role::RuleVariable => "(declare-var ",
             Kind::Function => "(declare-fun ",
             Kind::SortSymbol => "(declare-sort ",
+            Kind::SortParameter if self.pool.head(node).tag != 0 => "(declare-type-var ",
             Kind::SortParameter => "(declare-sort-parameter ",
             Kind::Sort | Kind::SortApply => "(define-sort ",
             _ => "(define-fun ",

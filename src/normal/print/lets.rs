@@ -75,8 +75,13 @@ impl<'a> Printer<'a> {
                 continue;
             }
             if tally.counts[child.index()] > 0 {
-                tally.counts[child.index()] = 2;
-                repeats = true;
+                // z3 takes a quantifier's attributes only inside it, so they are repeated around a named term.
+                let stays = self.pool.kind(child) == Kind::Annotated
+                    && matches!(self.pool.kind(node), Kind::Forall | Kind::Exists);
+                let repeated = if stays { self.pool.child(child, 0) } else { child };
+                if tally.counts[repeated.index()] > 0 {
+                    (tally.counts[repeated.index()], repeats) = (2, true);
+                }
             } else if !self.names.has(child) && !self.is_hoisted(child) {
                 tally.counts[child.index()] = 1;
                 tally.open.push((node, rest));

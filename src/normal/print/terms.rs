@@ -183,11 +183,14 @@ impl<'a> Printer<'a> {
                 self.tasks.extend([Task::Operands(&children[1..]), Task::Node(children[0])]);
             }
             Kind::Identifier if self.pool.is_tester(node) && self.has_many_instances(children[1]) => {
-                self.mention(children[1]);
-                let start = self.out.len();
-                self.names.write(self.pool, children[1], &mut self.out);
-                let inside_bars = start + usize::from(self.out[start] == b'|');
-                self.out.splice(inside_bars..inside_bars, *b"is-");
+                self.short_tester(children[1])
+            }
+            // In an index with a signature, z3 takes only that spelling.
+            Kind::List if matches!(*children, [first, second, _] if self.pool.is_tester(first) && self.pool.kind(second) == Kind::List) =>
+            {
+                self.text("(");
+                self.short_tester(self.pool.child(children[0], 1));
+                self.tasks.push(Task::Operands(&children[1..]));
             }
             Kind::Forall => self.binder("(forall ", node),
             Kind::Exists => self.binder("(exists ", node),
@@ -235,6 +238,15 @@ impl<'a> Printer<'a> {
                 self.tasks.push(Task::Operands(children));
             }
         }
+    }
+
+    /// Prints `is-C`.
+    fn short_tester(&mut self, constructor: Id) {
+        self.mention(constructor);
+        let start = self.out.len();
+        self.names.write(self.pool, constructor, &mut self.out);
+        let inside_bars = start + usize::from(self.out[start] == b'|');
+        self.out.splice(inside_bars..inside_bars, *b"is-");
     }
 
     fn binder(&mut self, opening: &'static str, binder: Id) {

@@ -233,6 +233,9 @@ impl Reader<'_> {
             self.rename_apart(wildcard);
             self.stack.push(wildcard);
         } else {
+            if self.pool.atoms.text(name) == b"|_|" {
+                return Err(Fault::new(before.offset(), "z3 takes `|_|` in a pattern for the wildcard"));
+            }
             self.lexer = before;
             let name = self.new_name()?;
             self.push_variable(name, sort);

@@ -61,7 +61,7 @@ impl Reader<'_> {
             b"define-fun-rec" => self.define_recursive(false),
             b"define-funs-rec" => self.define_recursive(true),
             b"declare-sort" => self.declare_sort_symbol(),
-            b"declare-sort-parameter" | b"declare-type-var" => self.declare_sort_parameter(),
+            b"declare-sort-parameter" | b"declare-type-var" => self.declare_sort_parameter(name == b"declare-type-var"),
             b"define-sort" => self.define_sort(),
             b"declare-datatype" | b"declare-codatatype" => self.declare_datatype(name == b"declare-codatatype"),
             b"declare-datatypes" | b"declare-codatatypes" => self.declare_datatypes(name == b"declare-codatatypes"),

@@ -27,10 +27,11 @@ impl<'a> Reader<'a> {
         Ok(Some(Action::Declare(symbol)))
     }
 
-    pub(super) fn declare_sort_parameter(&mut self) -> Parsed<Option<Action>> {
+    pub(super) fn declare_sort_parameter(&mut self, is_z3s: bool) -> Parsed<Option<Action>> {
         let offset = self.here();
         let name = self.new_name()?;
-        let symbol = self.pool.fresh(Head::named(Kind::SortParameter, name), Order::Fixed, &[]);
+        let tag = u8::from(is_z3s && !self.reading.ignores_logic());
+        let symbol = self.pool.fresh(Head { kind: Kind::SortParameter, tag, data: name.0 }, Order::Fixed, &[]);
         // The standard makes sort parameters global, whatever the option says.
         let was_global = std::mem::replace(&mut self.names.are_global, true);
         self.declare_sort(name, symbol, offset)?;

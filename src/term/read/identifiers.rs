@@ -98,6 +98,14 @@ impl Reader<'_> {
         self.pool.shared(Head::named(Kind::Identifier, atom), Order::Fixed, parts)
     }
 
+    /// Whether `sort` is a solver's own and not that of `term`, so that its name may be the solver's constant.
+    fn is_solvers_at(&mut self, term: Id, sort: Id) -> bool {
+        self.pool.is_builtin(sort, BuiltinSort::Other)
+            && self.pool.kind(term) != Kind::Text
+            && !self.names.polymorphic.contains(&term)
+            && self.sorts.of(self.pool, term).is_some_and(|own| own != sort)
+    }
+
     /// Reads the rest of `(as identifier sort)`. The sort is kept only where it can matter.
     pub(super) fn qualified_identifier(&mut self, is_applied: bool, offset: usize) -> Parsed<(Id, Doubt)> {
         let start = self.here();
@@ -126,6 +134,13 @@ impl Reader<'_> {
             Ok((atom, meaning)) => (self.resolve_constant(atom, meaning, start)?, Doubt::None),
             Err(indexed) => indexed,
         };
+        if let Ok((atom, meaning)) = named
+            && meaning.binding != Binding::Free
+            && !is_applied
+            && self.is_solvers_at(subject, sort)
+        {
+            return Err(self.ambiguous(atom, offset));
+        }
         let head = self.pool.head(subject);
         let needs_sort = match head.kind {
             Kind::Text => head.tag == 0 || self.pool.is_builtin(sort, BuiltinSort::Other),

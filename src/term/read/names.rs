@@ -187,6 +187,9 @@ impl Reader<'_> {
         if meaning.class == Class::Foreign {
             return Err(self.declared_too_late(atom, offset));
         }
+        if self.pool.atoms.text(atom) == b"|!|" && self.pool.domain(symbol).len() > 0 {
+            return Err(Fault::new(offset, "z3 takes an application of `|!|` for an annotation"));
+        }
         if meaning.binding != Binding::Free && self.names.outlasting.has_rival(self.pool, atom, symbol) {
             let name = self.name_of(atom);
             return Err(Fault::new(offset, format!("z3 keeps an earlier `{name}` that takes the same arguments")));

@@ -43,6 +43,14 @@ impl Reader<'_> {
     ) -> Parsed<(Id, Doubt)> {
         let (pool, meaning) = (&*self.pool, self.names[atom]);
         let mut candidates = self.functions_named(atom, meaning);
+        // z3 expands a definition whatever the sort, and cvc5 keeps `const` for arrays.
+        let is_taken = |&symbol: &Id| {
+            pool.kind(symbol) == Kind::Defined && !unify(pool, pool.range(symbol), sort, &mut Vec::new())
+                || pool.atoms.text(atom) == b"const" && pool.is_builtin(pool.range(symbol), BuiltinSort::Array)
+        };
+        if is_applied && candidates.iter().filter(|&&symbol| pool.domain(symbol).len() > 0).any(is_taken) {
+            return Err(self.ambiguous(atom, offset));
+        }
         candidates.retain(|&symbol| unify(pool, pool.range(symbol), sort, &mut Vec::new()));
         if pool.is_builtin(sort, BuiltinSort::Int) && candidates.iter().any(|&symbol| pool.range(symbol) == sort) {
             candidates.retain(|&symbol| !pool.is_builtin(pool.range(symbol), BuiltinSort::Real));
@@ -159,15 +167,46 @@ impl Reader<'_> {
             has_arity(symbol) && is_known(*symbol) && !pool.domain(*symbol).zip(arguments).any(converts)
         };
         let certain: Vec<Id> = fitting.iter().copied().filter(is_certain).collect();
-        match (&certain[..], &fitting[..], all) {
-            (&[function], ..) => Ok(Some(function)),
-            ([], &[function], _) if !is_contested || meaning.tag == 0 && is_known(function) => Ok(Some(function)),
+        let function = match (&certain[..], &fitting[..], all) {
+            (&[function], ..) => function,
+            ([], &[function], _) if !is_contested || meaning.tag == 0 && is_known(function) => function,
             // By the standard a name such as `default` is the user's alone, so the sort checker gets this use.
-            (.., &[only]) if self.reading == Reading::Located && meaning.tag == 0 => Ok(Some(only)),
-            _ if !possible.is_empty() => Err(self.ambiguous(atom, offset)),
-            _ if self.is_builtin(atom) => Ok(None),
-            _ => Err(Fault::new(offset, format!("no declaration of `{}` takes these arguments", self.name_of(atom)))),
+            (.., &[only]) if self.reading == Reading::Located && meaning.tag == 0 => only,
+            _ if !possible.is_empty() => return Err(self.ambiguous(atom, offset)),
+            _ if self.is_builtin(atom) => return Ok(None),
+            _ => {
+                let name = self.name_of(atom);
+                return Err(Fault::new(offset, format!("no declaration of `{name}` takes these arguments")));
+            }
+        };
+        if self.reading != Reading::Located && self.z3_takes_another(atom, function, all, arguments) {
+            return Err(self.ambiguous(atom, offset));
         }
+        Ok(Some(function))
+    }
+
+    /// Before a declared function, z3 tries the tester of that name, and definitions with converted arguments.
+    fn z3_takes_another(&mut self, atom: AtomId, function: Id, all: &[Id], arguments: &[Option<Id>]) -> bool {
+        let tested = self.tested(atom).map_or(Vec::new(), |(name, named)| self.functions_named(name, named));
+        let pool = &*self.pool;
+        let tests = |&symbol: &Id| {
+            let is_own = |sort| pool.sort_head(sort) == pool.sort_head(pool.range(symbol));
+            pool.kind(symbol) == Kind::Constructor && matches!(arguments, [only] if only.is_none_or(is_own))
+        };
+        let converts = |(wanted, given): (Id, &Option<Id>)| {
+            let widens = |given| {
+                [(BuiltinSort::Bool, BuiltinSort::Int), (BuiltinSort::Int, BuiltinSort::Real)]
+                    .iter()
+                    .any(|&(from, to)| pool.is_builtin(given, from) && pool.is_builtin(wanted, to))
+            };
+            given.is_none_or(|given| given == wanted || widens(given))
+        };
+        let expands = |&other: &Id| {
+            pool.kind(other) == Kind::Defined
+                && pool.domain(other).len() == arguments.len()
+                && pool.domain(other).zip(arguments).all(converts)
+        };
+        tested.iter().any(tests) || pool.kind(function) != Kind::Defined && all.iter().any(expands)
     }
 
     /// Whether some solver might apply `function` to such arguments.
