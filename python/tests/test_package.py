@@ -4,6 +4,7 @@ import ast
 import doctest
 import enum
 import inspect
+import os
 import runpy
 import shutil
 import subprocess
@@ -82,6 +83,17 @@ def test_the_documentation_runs() -> None:
         test = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
         result = doctest.DocTestRunner(optionflags=flags).run(test)
         assert result.attempted and not result.failed
+
+
+def test_the_readme_shows_what_its_commands_print() -> None:
+    shutil.copytree(EXAMPLES, "examples")
+    session = (REPOSITORY / "README.md").read_text().split("```console")[1].split("\n```")[0]
+    steps = [step.partition("\n") for step in session.split("\n$ ")[1:]]
+    environment = os.environ | {"PATH": str(COMMAND.parent)}
+    assert steps
+    for command, _, shown in steps:
+        printed = subprocess.check_output(command, shell=True, env=environment, stderr=subprocess.STDOUT, text=True)
+        assert printed.rstrip("\n") == shown
 
 
 def test_editors_see_the_summaries_that_help_shows() -> None:
