@@ -97,6 +97,10 @@ impl Candidates {
         })
     }
 
+    pub fn has_one_query(&self, form: usize) -> bool {
+        self.summaries[form].fingerprints[0].len() == 1
+    }
+
     /// Whether some query of `other` may equal this one of `form`.
     pub fn may_equal(&self, form: usize, query: u32, other: usize) -> bool {
         let [own, others] = [form, other].map(|form| &self.summaries[form].fingerprints);

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Steps;
 use super::pair::Pair;
 use super::subject::Subject;
 use super::window::Wanted;
-use super::{Allowance, Steps};
 use crate::graph::{Budget, Dag, Id, Order, label};
 use crate::normal::exact::colour;
 use crate::term::Kind;
@@ -15,12 +15,6 @@ const LABELLING_STEPS: (u64, u64) = (1_000_000, 1024);
 
 /// What a labelling is charged for each node and edge of its script.
 const CHARGE: u64 = 4;
-
-/// The steps for the equalities of a script. A single query may have thousands of lookalikes to be told from.
-pub fn steps_for_equalities(inner: &Subject, budget: u64) -> Steps {
-    let factor = if inner.stacks.tops.len() == 1 { 32 } else { 1 };
-    Allowance::SCRIPT.of(inner, budget.saturating_mul(factor))
-}
 
 /// A query, whatever its names and orders.
 struct Labelled {

@@ -73,7 +73,7 @@ pub fn infer(index: &mut Index, known: &BTreeMap<FormId, Vec<Status>>, budget: u
     }
     let unchecked = std::mem::take(&mut survey.exhausted);
     let mut steps = BTreeMap::<Query, Step>::new();
-    for (query, from) in survey.find(&selection(&open), &selection(&(&sat | &unsat)), Goal::Equal, Effort::Brief)? {
+    for (query, from) in survey.find(&selection(&open), &selection(&(&sat | &unsat)), Goal::Equal, Effort::Thorough)? {
         let (status, sources) = if sat.contains(&from) { (Status::Sat, &mut sat) } else { (Status::Unsat, &mut unsat) };
         steps.insert(query, Step { query, status, from });
         sources.insert(query);
@@ -119,7 +119,8 @@ fn conflicts(
     sat: &BTreeSet<Query>,
 ) -> Result<BTreeSet<Conflict>, IndexError> {
     let [unsat, sat] = [unsat, sat].map(selection);
-    let mut pairs = survey.find(&unsat, &sat, Goal::EachOuter, Effort::Thorough)?;
+    // Pairs that could give a status are few, but any two known queries could contradict each other.
+    let mut pairs = survey.find(&unsat, &sat, Goal::EachOuter, Effort::Brief)?;
     pairs.extend(survey.find(&unsat, &sat, Goal::Equal, Effort::Brief)?);
     let contradicted: BTreeSet<Query> = pairs.iter().map(|pair| pair.1).collect();
     if !contradicted.is_empty() {

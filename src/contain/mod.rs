@@ -45,6 +45,8 @@ impl Allowance {
     const SEARCH: Allowance = Allowance(500_000, 16);
     /// The most for all searches of one script.
     const SCRIPT: Allowance = Allowance(50_000_000, 256);
+    /// For telling a single query from its lookalikes, of which an incremental script may have thousands.
+    const LOOKALIKES: Allowance = Allowance(1_600_000_000, 8192);
 
     fn of(self, subject: &Subject, budget: u64) -> Steps {
         Steps::scaled(self.0 + self.1 * subject.size(), budget)

@@ -1,7 +1,7 @@
 //! Whether a query of one script lies in a query of another.
 
 use super::admission::Refusal;
-use super::equal::{equal_pairs, steps_for_equalities};
+use super::equal::equal_pairs;
 use super::pair::Pair;
 use super::renamings::rediscover;
 use super::subject::Subject;
@@ -39,7 +39,8 @@ pub fn find([inner, outer]: [&Subject; 2], budget: u64) -> Result<Containment, A
     let (queries, wanted): (Vec<u32>, Wanted) = (queries.collect(), wanted.collect());
     let mut steps = Allowance::SCRIPT.of(inner, budget);
     let limit = Steps(steps.0 / if queries.len() > 1 { 16 } else { 1 });
-    let equal = equal_pairs([inner, outer], &queries, wanted.clone(), &mut steps_for_equalities(inner, budget));
+    let allowance = if queries.len().min(wanted.len()) == 1 { Allowance::LOOKALIKES } else { Allowance::SCRIPT };
+    let equal = equal_pairs([inner, outer], &queries, wanted.clone(), &mut allowance.of(inner, budget));
     let settled: Wanted = equal.iter().map(|pair| pair.0).collect();
     let others: Vec<u32> = queries.into_iter().filter(|query| !settled.contains(query)).collect();
     let mut swept = sweep([inner, outer], &others, wanted.clone(), Goal::EachInner, &mut steps, limit);

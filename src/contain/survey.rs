@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidates, Summary};
-use super::equal::steps_for_equalities;
 use super::infer::Query;
 use super::library::Library;
 use super::subject::Queries;
@@ -21,7 +20,7 @@ const BATCH: usize = 64;
 /// What each form may spend at first on pairs that give nothing.
 const FIRST_TRY: Allowance = Allowance(1_000_000, 16);
 
-/// Whether the forms that run out of steps get a second try.
+/// Whether incremental forms get more than a first try. Their queries are many for their size.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
     Brief,
@@ -78,19 +77,23 @@ impl<'a> Survey<'a> {
     ) -> Result<Vec<(Query, Query)>, IndexError> {
         let mut outer: Vec<BTreeSet<u32>> =
             self.forms.iter().map(|form| outer.get(form).into_iter().flatten().copied().collect()).collect();
-        let (mut pairs, mut exhausted) = self.pass(inner, &mut outer, goal, FIRST_TRY)?;
-        // An equality that is missed here is still looked for as a containment.
         if goal == Goal::Equal {
-            return Ok(pairs);
+            // An equality that is missed here is still looked for as a containment.
+            let allowance = if effort == Effort::Thorough { Allowance::SCRIPT } else { FIRST_TRY };
+            return Ok(self.pass(inner, &mut outer, goal, allowance)?.0);
         }
-        let share = (self.reserve / exhausted.len().max(1) as u64).min(Allowance::SCRIPT.0);
-        if effort == Effort::Thorough && share > 2 * FIRST_TRY.0 {
+        let (mut pairs, exhausted) = self.pass(inner, &mut outer, goal, FIRST_TRY)?;
+        let is_single = |form| self.forms.binary_search(&form).is_ok_and(|form| self.candidates.has_one_query(form));
+        let (mut retried, exhausted): (Selection, Selection) =
+            exhausted.into_iter().partition(|entry| effort == Effort::Thorough || is_single(entry.0));
+        let share = (self.reserve / retried.len().max(1) as u64).min(Allowance::SCRIPT.0);
+        if share > 2 * FIRST_TRY.0 {
             let each = (FIRST_TRY.1 * share / FIRST_TRY.0).min(Allowance::SCRIPT.1);
-            let (more, left) = self.pass(&exhausted, &mut outer, goal, Allowance(share, each))?;
+            let (more, left) = self.pass(&retried, &mut outer, goal, Allowance(share, each))?;
             pairs.extend(more);
-            exhausted = left;
+            retried = left;
         }
-        for (form, queries) in exhausted {
+        for (form, queries) in exhausted.into_iter().chain(retried) {
             self.exhausted.extend(queries.into_iter().map(|query| Query::new(form, query)));
         }
         Ok(pairs)
@@ -174,24 +177,23 @@ impl<'a> Survey<'a> {
             return Ok(found);
         }
         let Some(inner) = self.library.subject(self.forms[form])? else { return Ok(found) };
-        let mut left = match goal {
-            Goal::Equal => steps_for_equalities(&inner, self.budget),
-            _ => allowance.of(&inner, self.budget),
-        };
+        let [mut plain, mut ample] = [allowance, Allowance::LOOKALIKES].map(|it| it.of(&inner, self.budget));
         let mut settled = BTreeSet::new();
         for (other, mut queries) in others {
             queries.retain(|query| !settled.contains(query));
             queries.sort_unstable();
+            let has_single = [form, other].into_iter().any(|form| self.candidates.has_one_query(form));
+            let left = if goal == Goal::Equal && has_single { &mut ample } else { &mut plain };
             if queries.is_empty() || left.are_spent() && other != form {
                 found.exhausted.extend(queries);
                 continue;
             }
             let outer = if other == form { Some(inner.clone()) } else { self.library.subject(self.forms[other])? };
             let Some(outer) = outer else { continue };
-            let (mut steps, limit) = (left, Allowance::SEARCH.of(&inner, self.budget));
+            let (mut steps, limit) = (*left, Allowance::SEARCH.of(&inner, self.budget));
             let swept = sweep([&inner, &outer], &queries, wanted[other].clone(), goal, &mut steps, limit);
             if swept.pairs.is_empty() {
-                left = steps;
+                *left = steps;
             }
             found.exhausted.extend(swept.exhausted);
             for (query, partner) in swept.pairs {
