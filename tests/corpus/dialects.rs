@@ -1,9 +1,11 @@
 //! Wherever z3 answers a script without error, it takes the script's forms and scrambles, and answers them alike.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 use smtidx::{Method, Normalizer};
@@ -14,10 +16,21 @@ use crate::{folder, scripts};
 const QUICK: [&str; 2] = ["rlimit=30000", "-T:1"];
 const PATIENT: [&str; 2] = ["rlimit=0", "-T:20"];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Reply {
     answers: Vec<String>,
     error: Option<String>,
+}
+
+/// A reprint often has the forms of its original, and starting z3 is most of this test's time.
+fn quick_z3(script: &[u8]) -> Reply {
+    static REPLIES: Mutex<BTreeMap<Vec<u8>, Reply>> = Mutex::new(BTreeMap::new());
+    let known = REPLIES.lock().unwrap().get(script).cloned();
+    known.unwrap_or_else(|| {
+        let reply = z3(script, QUICK);
+        REPLIES.lock().unwrap().insert(script.to_vec(), reply.clone());
+        reply
+    })
 }
 
 fn z3(script: &[u8], limits: [&str; 2]) -> Reply {
@@ -25,7 +38,13 @@ fn z3(script: &[u8], limits: [&str; 2]) -> Reply {
     file.write_all(script).unwrap();
     // A script may open files for its output.
     let scratch = tempfile::tempdir().unwrap();
-    let output = Command::new("z3").args(limits).arg(file.path()).current_dir(&scratch).output();
+    // Huge pages save a third of its start.
+    let output = Command::new("z3")
+        .env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
+        .args(limits)
+        .arg(file.path())
+        .current_dir(&scratch)
+        .output();
     let text = String::from_utf8_lossy(&output.expect("z3 is on PATH").stdout).into_owned();
     // What follows an answer of `unknown` is no fault of the text.
     let follows_limit = |line: &str| ["not available", "canceled", "resource limit"].iter().any(|w| line.contains(w));
@@ -53,13 +72,13 @@ enum Verdict {
 }
 
 fn compare(path: &Path) -> Verdict {
-    let expected = z3(&fs::read(path).unwrap(), QUICK);
+    let expected = quick_z3(&fs::read(path).unwrap());
     if expected.error.is_some() || expected.answers.iter().all(|answer| answer == "unknown") {
         return Verdict::Skipped;
     }
     let Some(rewritings) = rewritings(path) else { return Verdict::Refused };
     for (name, text) in rewritings {
-        let reply = z3(&text, QUICK);
+        let reply = quick_z3(&text);
         let contradicts = |(a, b): (&String, &String)| a != b && a != "unknown" && b != "unknown";
         // The equisat form is for comparing, and may lack a logic or an option that z3 needs.
         let is_wrong = match reply.error {
