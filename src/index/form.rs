@@ -14,6 +14,9 @@ use crate::normal::{Form, FormHash, Method, Normalizer};
 /// Below this size, building a Huffman table takes half of the time and saves few bytes.
 const SMALL_FORM: usize = 2048;
 
+/// From this size on zstd gets threads of its own, since a build ends when its largest file does.
+const LARGE_FORM: usize = 16 << 20;
+
 thread_local! {
     /// Making one costs more than decompressing a typical form.
     static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
@@ -68,6 +71,8 @@ impl Packer {
         };
         let level = if form.text.len() < SMALL_FORM { -1 } else { 1 };
         compressor.set_parameter(CParameter::CompressionLevel(level))?;
+        let threads = if form.text.len() < LARGE_FORM { 1 } else { rayon::current_num_threads().min(8) as u32 };
+        compressor.set_parameter(CParameter::NbWorkers(if threads > 1 { threads } else { 0 }))?;
         let mut zstd = compressor.compress(&form.text)?;
         zstd.shrink_to_fit();
         Ok(PackedForm {
