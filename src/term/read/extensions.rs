@@ -15,6 +15,7 @@ const PLAIN_PRINTS: &str = "echo help labels apply get-model get-info get-option
 impl Reader<'_> {
     /// Reads the arguments of the command `name`, which starts at `offset`.
     pub(super) fn extension(&mut self, name: &[u8], offset: usize) -> Parsed<Option<Action>> {
+        self.session.has_rules |= matches!(name, b"declare-rel" | b"declare-var" | b"rule");
         let action: fn(Id) -> Action = match name {
             b"declare-rel" => return self.declare_fun(true, Role::Relation),
             b"declare-var" => return self.declare_fun(false, Role::RuleVariable),

@@ -190,6 +190,13 @@ impl Reader<'_> {
         if self.pool.atoms.text(atom) == b"|!|" && self.pool.domain(symbol).len() > 0 {
             return Err(Fault::new(offset, "z3 takes an application of `|!|` for an annotation"));
         }
+        if meaning.binding == Binding::Expired && self.session.has_rules {
+            let name = self.name_of(atom);
+            return Err(Fault::new(
+                offset,
+                format!("z3's rules may take this `{name}` for the one that was taken back"),
+            ));
+        }
         if meaning.binding != Binding::Free && self.names.outlasting.has_rival(self.pool, atom, symbol) {
             let name = self.name_of(atom);
             return Err(Fault::new(offset, format!("z3 keeps an earlier `{name}` that takes the same arguments")));

@@ -26,6 +26,8 @@ pub(super) struct Session {
     pub has_old_version: bool,
     /// Where it first gives strings a smaller alphabet.
     pub narrow_alphabet: Option<usize>,
+    /// It has had a command of z3's fixedpoint engine, which keeps relations and rules by name through `pop`.
+    pub has_rules: bool,
     /// It has the attributes of a transition system, which no query reaches.
     pub describes_system: bool,
     /// It uses z3's own sort `List`.

@@ -314,10 +314,14 @@ impl Reader<'_> {
         if kind.is_function() {
             if self.pool.domain(function).len() != given {
                 self.check_higher_order_arity(function, given, offset)?;
+                self.check_select(offset)?;
             } else if kind == Kind::Constructor && self.pool.kind(self.pool.range(function)) == Kind::SortApply {
                 self.stack[base] = self.instantiate(function, base + 1, offset)?;
             }
-        } else if matches!(kind, Kind::Text | Kind::Literal) {
+        } else if kind != Kind::Identifier {
+            self.check_select(offset)?;
+        }
+        if matches!(kind, Kind::Text | Kind::Literal) {
             // In front of its arguments, such a word would read back as an operator.
             let atom = self.operator_atom(ops::MAP_APPLY);
             return Ok(self.build(
@@ -327,6 +331,15 @@ impl Reader<'_> {
             ));
         }
         Ok(self.build(Head::plain(Kind::Apply), Order::Fixed, base))
+    }
+
+    /// z3 applies a term by calling whatever has the name `select`.
+    #[cold]
+    fn check_select(&mut self, offset: usize) -> Parsed<()> {
+        if self.meaning_of_text(b"select").1.binding == Binding::Free {
+            return Ok(());
+        }
+        Err(Fault::new(offset, "z3 takes this application for a call of the script's own `select`"))
     }
 
     #[cold]
