@@ -66,7 +66,7 @@ pub enum Reason {
     Changed,
     #[error("an earlier release read it differently; run `smtidx build`")]
     Misread,
-    #[error("it is no longer there; run `smtidx build`")]
+    #[error("it is no longer there; run `smtidx build`, or `smtidx roots --move` if its root has moved")]
     Missing,
     #[error("it cannot be read: {0}")]
     Unreadable(String),
