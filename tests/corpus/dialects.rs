@@ -1,11 +1,9 @@
 //! Wherever z3 answers a script without error, it takes the script's forms and scrambles, and answers them alike.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::Mutex;
 
 use rayon::prelude::*;
 use smtidx::{Method, Normalizer};
@@ -16,21 +14,10 @@ use crate::{folder, scripts};
 const QUICK: [&str; 2] = ["rlimit=30000", "-T:1"];
 const PATIENT: [&str; 2] = ["rlimit=0", "-T:20"];
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Reply {
     answers: Vec<String>,
     error: Option<String>,
-}
-
-/// A reprint often has the forms of its original, and starting z3 is most of this test's time.
-fn quick_z3(script: &[u8]) -> Reply {
-    static REPLIES: Mutex<BTreeMap<Vec<u8>, Reply>> = Mutex::new(BTreeMap::new());
-    let known = REPLIES.lock().unwrap().get(script).cloned();
-    known.unwrap_or_else(|| {
-        let reply = z3(script, QUICK);
-        REPLIES.lock().unwrap().insert(script.to_vec(), reply.clone());
-        reply
-    })
 }
 
 fn z3(script: &[u8], limits: [&str; 2]) -> Reply {
@@ -72,14 +59,20 @@ enum Verdict {
 }
 
 fn compare(path: &Path) -> Verdict {
-    let expected = quick_z3(&fs::read(path).unwrap());
+    let expected = z3(&fs::read(path).unwrap(), QUICK);
     if expected.error.is_some() || expected.answers.iter().all(|answer| answer == "unknown") {
         return Verdict::Skipped;
     }
     let Some(rewritings) = rewritings(path) else { return Verdict::Refused };
+    let contradicts = |(a, b): (&String, &String)| a != b && a != "unknown" && b != "unknown";
+    // One process for all three is enough where it gives just the same answers three times.
+    let joined = rewritings.iter().flat_map(|(_, text)| [text.strip_suffix(b"(exit)\n").unwrap_or(text), b"(reset)\n"]);
+    let together = z3(&joined.collect::<Vec<_>>().concat(), QUICK);
+    if together.error.is_none() && together.answers == [&expected.answers[..]; 3].concat() {
+        return Verdict::Agreed;
+    }
     for (name, text) in rewritings {
-        let reply = quick_z3(&text);
-        let contradicts = |(a, b): (&String, &String)| a != b && a != "unknown" && b != "unknown";
+        let reply = z3(&text, QUICK);
         // The equisat form is for comparing, and may lack a logic or an option that z3 needs.
         let is_wrong = match reply.error {
             Some(_) => name != "equisat",

@@ -13,7 +13,9 @@ use crate::{folder, scripts};
 fn smtidx(arguments: &str, path: &Path) -> Vec<u8> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_smtidx"));
     let output = command.args(shell_words::split(arguments).unwrap()).arg(path).output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty(), "{arguments} {}: {output:?}", path.display());
+    let is_expected = |line: &str| line.starts_with("Answers and solving times were not checked");
+    let is_quiet = String::from_utf8_lossy(&output.stderr).lines().all(is_expected);
+    assert!(output.status.success() && is_quiet, "{arguments} {}: {output:?}", path.display());
     output.stdout
 }
 
@@ -91,8 +93,9 @@ const REWRITINGS: [&str; 8] = [
 fn answers(solver: &[&str], path: &Path) -> Result<Vec<String>, String> {
     let output = Command::new(solver[0]).args(&solver[1..]).arg(path).output().expect("z3 and cvc5 are on PATH");
     let text = String::from_utf8_lossy(&output.stdout);
-    // z3 also reports its time limit as an error.
-    if text.lines().any(|line| line.starts_with("(error") && !line.contains("canceled")) {
+    // z3 also reports its time limit as an error, and so the terms that its simplifier had no time for.
+    let follows_limit = |line: &str| line.contains("canceled") || line.contains("apply simplifier before");
+    if text.lines().any(|line| line.starts_with("(error") && !follows_limit(line)) {
         return Err(text.into());
     }
     Ok(text.lines().filter(|line| ["sat", "unsat", "unknown"].contains(line)).map(str::to_owned).collect())

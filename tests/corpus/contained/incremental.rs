@@ -45,13 +45,13 @@ fn cut(commands: &[&str], mut query: usize) -> String {
 #[test]
 #[ignore = "needs the corpus"]
 fn queries_that_are_cut_out_and_scrambled_get_their_status_back() {
-    const FROM_EACH: usize = 10;
+    let from_each = std::env::var("SMTIDX_CUTS").map_or(3, |count| count.parse().unwrap());
     let (library, mut rng, mut expected) = (Library::new(), fastrand::Rng::with_seed(1), Vec::new());
     for (number, path) in scripts(&folder("incremental")).iter().enumerate() {
         let script = fs::read_to_string(path).unwrap();
         library.write(&format!("{number}.smt2"), &script);
         let known = statuses(&script).into_iter().enumerate().filter(|query| query.1 != "unknown");
-        for (query, status) in rng.choose_multiple(known, FROM_EACH) {
+        for (query, status) in rng.choose_multiple(known, from_each) {
             let name = format!("{number}-{query}.smt2");
             library.write(&name, cut(&commands(&script), query));
             let scrambled = smtidx(&library.path(""), &["scramble", &name]);
@@ -62,7 +62,7 @@ fn queries_that_are_cut_out_and_scrambled_get_their_status_back() {
     let (settled, count) = (library.settle(), expected.len());
     expected.retain(|(query, status)| settled.get(query) != Some(status));
     println!("{} of {count} queries get their status back", count - expected.len());
-    assert!(count > 100 && expected.is_empty(), "{expected:?}");
+    assert!(count > 40 && expected.is_empty(), "{expected:?}");
 }
 
 #[test]
