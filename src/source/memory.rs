@@ -34,7 +34,7 @@ fn number_in(path: &Path) -> Option<u64> {
 
 /// Refuses a script that is over the limit, or that would end the process by a failed allocation.
 pub fn check_size(size: u64) -> io::Result<()> {
-    // Just above the most that large scripts were measured to take.
+    // Above the most that large scripts were measured to take.
     const MEMORY_PER_BYTE: u64 = 7;
     if size > FILE_BYTES {
         let message = format!("the script is larger than the limit of {} GiB", FILE_BYTES >> 30);
