@@ -98,14 +98,15 @@ fn compare_all(paths: &[PathBuf]) -> Vec<&PathBuf> {
     }
     println!("{} agree, and smtidx refuses {refused:#?}", agreed.len());
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    assert!(agreed.len() > 500 && refused.len() * 100 < agreed.len());
+    assert!(agreed.len() * 3 > paths.len() && refused.len() * 100 < agreed.len());
     agreed
 }
 
 #[test]
 #[ignore = "needs the corpus, z3 and its Python module"]
 fn the_solvers_tests_keep_their_answers_as_they_stand_and_as_z3_prints_them() {
-    let paths = scripts(&folder("suites"));
+    let step = std::env::var("SMTIDX_SUITE_STEP").map_or(1, |step| step.parse().unwrap());
+    let paths: Vec<PathBuf> = scripts(&folder("suites")).into_iter().step_by(step).collect();
     let list: String = compare_all(&paths).iter().map(|path| format!("{}\n", path.display())).collect();
     let reprints = tempfile::tempdir().unwrap();
     let mut python = Command::new("python3")
