@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 
 /// With fewer items than this, waking a thread costs more than it saves.
 const WORTHWHILE: usize = 1 << 18;
@@ -31,6 +31,18 @@ fn is_worthwhile(items: usize) -> bool {
 /// Runs two jobs that each go over about so many `items`.
 pub fn join<A: Send, B: Send>(items: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     if is_worthwhile(items) { rayon::join(a, b) } else { (a(), b()) }
+}
+
+/// Maps `items` that together stand for so much `work`.
+pub fn map<T: Sync, U: Send>(work: usize, items: &[T], image: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+    if !is_worthwhile(work) {
+        return items.iter().map(image).collect();
+    }
+    items.par_iter().with_max_len(items.len() / 64 + 1).map(image).collect()
+}
+
+pub fn update<T: Send>(items: &mut [T], change: impl Fn(&mut T) + Sync + Send) {
+    if is_worthwhile(items.len()) { items.par_iter_mut().for_each(change) } else { items.iter_mut().for_each(change) }
 }
 
 /// Equal items are the same, so the result does not depend on the threads.

@@ -8,12 +8,14 @@ mod dag;
 mod hash;
 mod idle;
 mod partition;
+mod parts;
 mod prefetch;
 mod residue;
 mod search;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod union_find;
 
 pub use dag::{Dag, Id, Order};

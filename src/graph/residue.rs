@@ -3,6 +3,9 @@
 use super::hash::{combine, mix};
 use super::{Dag, Id, prefetch};
 
+/// The vertices that fit the cache.
+pub const CACHED_VERTICES: usize = 1 << 17;
+
 /// A vertex of one [`Residue`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Vertex(pub u32);
@@ -107,7 +110,7 @@ impl Residue {
         far * 4 > all
     }
 
-    /// The same graph with neighbours numbered close together, and each new vertex's old one.
+    /// The same graph with neighbours numbered close together, and each old vertex's new one.
     pub fn breadth_first(self) -> (Residue, Vec<Vertex>) {
         const UNSEEN: Vertex = Vertex(u32::MAX);
         let mut places = vec![UNSEEN; self.len()];
@@ -126,7 +129,7 @@ impl Residue {
                 renumbered.push(self.arcs(vertex).map(|arc| Arc { to: place(arc.to, &mut members), ..arc }));
             }
         }
-        (renumbered, members)
+        (renumbered, places)
     }
 
     #[inline]
@@ -180,7 +183,7 @@ impl Residue {
 
 /// Shows `visit` the ends of each edge among `nodes`, and its position from 1, or 0 if it is free.
 #[inline(always)]
-fn for_each_edge(dag: &Dag, nodes: &[Id], vertex_of: &[Id], mut visit: impl FnMut(usize, usize, u32)) {
+pub fn for_each_edge(dag: &Dag, nodes: &[Id], vertex_of: &[Id], mut visit: impl FnMut(usize, usize, u32)) {
     for (parent, &node) in nodes.iter().enumerate() {
         let children = dag.children(node);
         let fixed = dag.order(node).fixed(children.len());
@@ -203,11 +206,11 @@ mod tests {
             let mut dag = Dag::default();
             let mut nodes: Vec<Id> = (0..width).map(|_| dag.push(Order::Fixed, &[])).collect();
             nodes.push(dag.push(Order::Fixed, &nodes));
-            let (graph, old) = Residue::of_dag(&dag, &nodes, &nodes).breadth_first();
+            let (graph, places) = Residue::of_dag(&dag, &nodes, &nodes).breadth_first();
             assert_eq!(graph.wide_labels.is_empty(), fits);
-            for leaf in graph.vertices().filter(|vertex| old[vertex.index()].0 < width) {
-                let arcs: Vec<_> = graph.arcs(leaf).map(|arc| (old[arc.to.index()].0, arc.label)).collect();
-                assert_eq!(arcs, [(width, 2 * old[leaf.index()].0 + 4)]);
+            for leaf in 0..width {
+                let arcs: Vec<_> = graph.arcs(places[leaf as usize]).map(|arc| (arc.to, arc.label)).collect();
+                assert_eq!(arcs, [(places[width as usize], 2 * leaf + 4)]);
             }
         }
     }

@@ -29,7 +29,7 @@ const WIDE_STEPS: usize = 6;
 /// Steps left for the search. A step is the visit of one vertex or arc.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
-    steps: u64,
+    pub(super) steps: u64,
     exact: bool,
 }
 
@@ -47,6 +47,16 @@ impl Budget {
         *self = Budget { steps: 0, exact: false };
     }
 
+    /// One of so many equal shares. It is spent only by [`Budget::settle`].
+    pub(super) fn share(&self, shares: usize) -> Budget {
+        Budget::new(self.steps / shares as u64)
+    }
+
+    /// Spends what was used of `share`.
+    pub(super) fn settle(&mut self, share: Budget, left: Budget) {
+        self.spend(share.steps - left.steps);
+    }
+
     fn spend(&mut self, steps: u64) {
         self.steps = self.steps.saturating_sub(steps);
     }
@@ -55,9 +65,11 @@ impl Budget {
 /// Lists the vertices in an order that depends only on the graph and its partition, up to automorphism.
 ///
 /// Only the places of the `is_needed` vertices are canonical. Vertices of one cell agree on it.
+/// If the graph is a part of a larger one, `positions` are its own in that; otherwise they are empty.
 pub fn canonical_order(
     graph: &Residue,
     mut partition: Partition,
+    positions: &[u32],
     is_needed: impl Fn(Vertex) -> bool,
     budget: &mut Budget,
 ) -> Vec<Vertex> {
@@ -66,7 +78,7 @@ pub fn canonical_order(
     let idle = idle_cells(graph, &partition, is_needed);
     // Even a single component is copied out: its new numbering follows the arcs, which keeps
     // the search in the cache.
-    Search { graph, partition, budget, depth: 0, chance: 0 }.order_without(&idle)
+    Search { graph, partition, positions, budget, depth: 0, chance: 0 }.order_without(&idle)
 }
 
 /// A total order of the vertices, with the certificate of the graph in that order.
@@ -91,6 +103,7 @@ enum Step {
 struct Search<'a> {
     graph: &'a Residue,
     partition: Partition,
+    positions: &'a [u32],
     budget: &'a mut Budget,
     depth: usize,
     chance: u64,
@@ -213,14 +226,21 @@ impl Search<'_> {
         let outer = &self.partition;
         let graph = self.graph.restricted(component, |vertex| places.of(vertex));
         let partition = Partition::by_colour(component.iter().map(|&vertex| outer.cell_of(vertex)));
-        let mut inner =
-            Search { graph: &graph, partition, budget: self.budget, depth: self.depth + 1, chance: self.chance };
+        let mut inner = Search {
+            graph: &graph,
+            partition,
+            positions: &[],
+            budget: self.budget,
+            depth: self.depth + 1,
+            chance: self.chance,
+        };
         let order = inner.solve();
         let Leaf { order, certificate } = inner.leaf(order);
         inner.charge();
         let ordered: Vec<Vertex> = order.iter().map(|&place| component[place.index()]).collect();
         component.copy_from_slice(&ordered);
-        let cells = ordered.iter().fold(0, |hash, &vertex| combine(hash, outer.cell_of(vertex).0.into()));
+        let in_whole = |cell: Cell| self.positions.get(cell.index()).copied().unwrap_or(cell.0);
+        let cells = ordered.iter().fold(0, |hash, &vertex| combine(hash, in_whole(outer.cell_of(vertex)).into()));
         (certificate.0 ^ cells, certificate.1)
     }
 

@@ -3,18 +3,14 @@
 use std::hint::select_unpredictable;
 
 use super::hash::{combine, mix};
-use super::partition::Partition;
 use super::prefetch::prefetch;
-use super::residue::{Residue, Vertex};
-use super::search::{self, Budget};
+use super::residue::CACHED_VERTICES;
+use super::search::Budget;
+use super::ties::{Ties, Vertices};
 use super::{Dag, Id};
 
 /// Another round of sweeps follows if the last left at most this percentage of the doubt.
 const PROGRESS: u64 = 83;
-
-/// The vertices that fit the cache. A larger residue, if scattered, is renumbered along its arcs, so that one pass
-/// waits for memory and not each.
-pub(super) const CACHED_VERTICES: usize = 1 << 17;
 
 /// A canonical key for every live node.
 pub struct Labelling {
@@ -204,31 +200,14 @@ impl Sweeper<'_> {
         for (vertex, node) in (0..).zip(&nodes) {
             vertex_of[node.index()] = Id(vertex);
         }
-        let mut colours = self.fold_pendants(&mut nodes, &mut vertex_of);
+        let colours = self.fold_pendants(&mut nodes, &mut vertex_of);
         let contexts = Some(std::mem::take(&mut self.contexts)).filter(|_| nodes.len() <= CACHED_VERTICES);
-        let mut graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
-        drop(vertex_of);
-        if graph.len() > CACHED_VERTICES && graph.is_scattered() {
-            let old_vertices;
-            (graph, old_vertices) = graph.breadth_first();
-            nodes = old_vertices.iter().map(|old| nodes[old.index()]).collect();
-            colours = old_vertices.iter().map(|old| colours[old.index()]).collect();
-        }
-        let partition = if graph.len() > CACHED_VERTICES {
-            Partition::by_sorted_colour(colours)
-        } else {
-            Partition::by_colour(colours.into_iter())
-        };
-        let is_symbol = |vertex: Vertex| self.is_tied[nodes[vertex.index()].index()];
-        let order = search::canonical_order(&graph, partition, is_symbol, budget);
-        drop(graph);
+        let ties = Ties { dag: self.dag, is_needed: &self.is_tied };
+        let ranks = ties.rank(Vertices { nodes, colours, vertex_of }, budget);
         self.active = live.to_vec();
         retain(&mut self.active, |_, node| self.keys[node.index()] >= ACTIVE);
-        for (rank, vertex) in (0..).zip(order) {
-            let node = nodes[vertex.index()];
-            if self.is_tied[node.index()] {
-                self.keys[node.index()] = combine(self.keys[node.index()], rank);
-            }
+        for (symbol, rank) in ranks {
+            self.keys[symbol.index()] = combine(self.keys[symbol.index()], rank.into());
         }
         self.contexts = contexts.unwrap_or_else(|| vec![0; self.dag.len()]);
         self.sweep_up();

@@ -138,7 +138,7 @@ fn shuffling_keeps_the_form_of_graphs_with_idle_cliques() {
 
 #[test]
 fn shuffling_keeps_the_form_of_a_graph_that_is_large_enough_to_be_renumbered() {
-    let length = sweep::CACHED_VERTICES / 2 + 100;
+    let length = residue::CACHED_VERTICES / 2 + 100;
     let mut edges: Vec<Edge> = (1..length).map(|vertex| (vertex - 1, vertex, false)).collect();
     edges.extend((0..30).map(|corner| (length + corner, length + corner / 3 * 3 + (corner + 1) % 3, corner < 15)));
     let vertices = length + 30;
@@ -160,4 +160,58 @@ fn twins_need_no_budget() {
     let mut budget = Budget::new(0);
     canonical(500, &star, &mut budget);
     assert!(budget.is_exact());
+}
+
+/// Copies of a few graphs side by side. The symbols of one graph have a colour of their own, which its edges may have.
+fn ranked_in_parts(seed: u64, part_vertices: usize, budget: &mut Budget) -> Vec<(u32, u32, bool)> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let (mut dag, mut colours) = (Dag::default(), Vec::new());
+    for _ in 0..random.usize(2..8) {
+        let (size, colour) = (random.usize(2..12), random.u64(..));
+        let edge_colour = if random.u8(..4) == 0 { 0 } else { random.u64(..) };
+        let mut edges = Vec::new();
+        for _ in 0..random.usize(1..4) {
+            if edges.is_empty() || random.bool() {
+                edges = regular(size, random.usize(1..=2), false, &mut random);
+                edges.truncate(edges.len() - random.usize(..2));
+            }
+            let symbols: Vec<Id> = (0..size).map(|_| dag.push(Order::Fixed, &[])).collect();
+            colours.resize(dag.len(), colour);
+            for (a, b, _) in shuffled(size, &edges, &mut random) {
+                dag.push(Order::Free, &[symbols[a], symbols[b]]);
+            }
+            colours.resize(dag.len(), edge_colour);
+        }
+    }
+    let nodes: Vec<Id> = (0..dag.len() as u32).map(Id).collect();
+    let is_needed: Vec<bool> = nodes.iter().map(|&node| dag.count(node) == 0).collect();
+    let vertices = ties::Vertices { nodes: nodes.clone(), colours, vertex_of: nodes.clone() };
+    let ties = ties::Ties { dag: &dag, is_needed: &is_needed };
+    let ranks: HashMap<Id, u32> = ties.rank_in_parts(vertices, part_vertices, budget).into_iter().collect();
+    let ranked = |&node: &Id| match *dag.children(node) {
+        [a, b] => (ranks[&a].min(ranks[&b]), ranks[&a].max(ranks[&b]), true),
+        _ => (ranks[&node], 0, false),
+    };
+    let mut form: Vec<_> = nodes.iter().map(ranked).collect();
+    form.sort_unstable();
+    form
+}
+
+#[test]
+fn cutting_into_parts_changes_no_rank() {
+    for seed in 0..500 {
+        let [whole, gathered, cut] =
+            [usize::MAX, 60, 1].map(|size| ranked_in_parts(seed, size, &mut Budget::new(1 << 40)));
+        assert!(gathered == whole && cut == whole, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_budget_of_the_whole_suffices_for_parts_of_unequal_need() {
+    for seed in 0..100 {
+        let mut ample = Budget::new(u64::MAX);
+        let whole = ranked_in_parts(seed, usize::MAX, &mut ample);
+        let mut budget = Budget::new(u64::MAX - ample.steps + 1);
+        assert!(ranked_in_parts(seed, 1, &mut budget) == whole && budget.is_exact(), "seed {seed}");
+    }
 }

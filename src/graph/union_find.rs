@@ -26,4 +26,16 @@ impl UnionFind {
         let (a, b) = (self.find(a), self.find(b));
         self.parents[a.max(b) as usize] = a.min(b);
     }
+
+    /// Numbers the sets from 0 by their least members. Returns each member's number, and the count of sets.
+    pub fn into_numbers(self) -> (Vec<u32>, usize) {
+        let (mut numbers, mut count) = (self.parents, 0);
+        for member in 0..numbers.len() {
+            // A parent is never greater than its child, so it has its number already.
+            let parent = numbers[member] as usize;
+            numbers[member] = if parent == member { count } else { numbers[parent] };
+            count += u32::from(parent == member);
+        }
+        (numbers, count as usize)
+    }
 }

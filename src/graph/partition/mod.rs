@@ -1,10 +1,12 @@
 //! Ordered partitions with refinement in O(m log n) and cheap undo.
 
+mod row;
 mod splitters;
 mod start;
 
 use std::cmp::Ordering;
 
+pub use self::row::Row;
 use self::splitters::Splitters;
 use super::hash::{combine, mix};
 use super::residue::{Residue, Vertex};

@@ -1,16 +1,15 @@
 //! The first partition of a graph: by colour, and then equitable.
 
 use std::hash::Hash;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Extent, Member, Partition, Splitters};
+use super::{Cell, Extent, Member, Partition, Row, Splitters};
 use crate::graph::hash::mix;
 use crate::graph::prefetch;
-use crate::graph::residue::{Residue, Vertex};
-use crate::graph::sweep::CACHED_VERTICES;
-use crate::parallel;
+use crate::graph::residue::{CACHED_VERTICES, Residue, Vertex};
 
 /// The vertices, or the arcs of one, that are loaded together.
 const BATCH: usize = 64;
@@ -58,32 +57,12 @@ impl Partition {
         Partition::new(order, members, extents)
     }
 
-    /// As [`Partition::by_colour`], for more colours than a table in the cache could number.
-    pub fn by_sorted_colour(colours: Vec<u64>) -> Partition {
-        // A word has the high bits of a colour and a vertex. Where those bits agree, the colours decide.
-        let low = (colours.len() as u64).next_power_of_two() - 1;
-        let mut words: Vec<u64> = (0..).zip(&colours).map(|(vertex, colour)| colour & !low | vertex).collect();
-        parallel::sort(&mut words);
-        let mut order: Vec<Vertex> = words.iter().map(|word| Vertex((word & low) as u32)).collect();
-        words.iter_mut().for_each(|word| *word = colours[(*word & low) as usize]);
-        let mut start = 0;
-        for run in words.chunk_by_mut(|a, b| a ^ b <= low) {
-            if !run.is_sorted() {
-                run.sort_unstable();
-                order[start..][..run.len()].sort_by_key(|vertex| colours[vertex.index()]);
-            }
-            start += run.len();
-        }
-        drop(colours);
-        let (mut extents, mut start) = (vec![Extent::default(); order.len()], 0);
-        for run in words.chunk_by(|a, b| a == b) {
-            extents[start].end = (start + run.len()) as u32;
-            start += run.len();
-        }
-        drop(words);
+    pub fn of_row(Row { order, starts_cell }: Row) -> Partition {
+        let mut extents = vec![Extent::default(); order.len()];
         let (mut members, mut cell) = (vec![Member::default(); order.len()], Cell(0));
-        for ((position, vertex), extent) in (0..).zip(&order).zip(&extents) {
-            cell = if extent.end == 0 { cell } else { Cell(position) };
+        for ((position, vertex), starts) in (0..).zip(&order).zip(starts_cell) {
+            cell = select_unpredictable(starts, Cell(position), cell);
+            extents[cell.index()].end = position + 1;
             members[vertex.index()] = Member { cell, position, weight: 0 };
         }
         Partition::new(order, members, extents)
@@ -200,7 +179,7 @@ mod tests {
         for length in [0, 1, 2, 64, 300] {
             let colours: Vec<u64> = (0..length).map(|_| random.u64(..9) << 60 | random.u64(..4)).collect();
             let numbered = Partition::by_colour(colours.iter().copied());
-            let sorted = Partition::by_sorted_colour(colours);
+            let sorted = Partition::of_row(Row::by_colour(colours));
             assert_eq!(sorted.order(), numbered.order());
             assert!(sorted.cell_sizes().eq(numbered.cell_sizes()));
         }
