@@ -69,31 +69,29 @@ pub fn label(dag: &Dag, live: &[Id], symbols: Vec<Id>, colour: impl Fn(Id) -> u6
 
 /// Keeps the nodes whose key is shared. Returns about how many bits it takes to tell them apart.
 fn retain_tied(nodes: &mut Vec<Id>, keys: &[u64]) -> u64 {
-    const EMPTY: u32 = u32::MAX;
-    let mask = (nodes.len() * 2).next_power_of_two() - 1;
-    let mut first_holder = vec![EMPTY; mask + 1];
-    // For the first holder of a key, how many others there are; for the others, 1.
-    let mut others = vec![0u32; nodes.len()];
-    let mut doubt = 0;
-    for (place, node) in nodes.iter().enumerate() {
-        if let Some(later) = nodes.get(place + 16) {
-            prefetch(&first_holder, keys[later.index()] as usize & mask);
+    let (mut doubt, mut others) = (0, vec![0u32; nodes.len()]);
+    // Each slot has the place of a key's first holder, counted from 1.
+    let mut first_holders = vec![0u32; nodes.len() * 2];
+    let slots = first_holders.len() as u64;
+    let home = |node: Id| ((u64::from(keys[node.index()] as u32) * slots) >> 32) as usize;
+    for (place, &node) in nodes.iter().enumerate() {
+        if let Some(&later) = nodes.get(place + 16) {
+            prefetch(&first_holders, home(later));
         }
-        let key = keys[node.index()];
-        let mut slot = key as usize & mask;
+        let mut slot = home(node);
         loop {
-            let holder = first_holder[slot];
-            if holder == EMPTY {
-                first_holder[slot] = place as u32;
+            let Some(holder) = (first_holders[slot] as usize).checked_sub(1) else {
+                first_holders[slot] = place as u32 + 1;
                 break;
-            }
-            if keys[nodes[holder as usize].index()] == key {
-                others[holder as usize] += 1;
+            };
+            if keys[nodes[holder].index()] == keys[node.index()] {
+                // The first holder counts the others, which get 1.
+                others[holder] += 1;
                 others[place] = 1;
-                doubt += u64::from(others[holder as usize].ilog2() + 1);
+                doubt += u64::from(others[holder].ilog2() + 1);
                 break;
             }
-            slot = (slot + 1) & mask;
+            slot = if slot + 1 == first_holders.len() { 0 } else { slot + 1 };
         }
     }
     retain(nodes, |place, _| others[place] > 0);
