@@ -1,5 +1,7 @@
 //! Ranks the symbols that the sweeps leave tied. A large residue is cut into parts, which threads share.
 
+use std::borrow::Cow;
+
 use super::partition::{Partition, Row};
 use super::parts::{Part, Parts, components};
 use super::residue::{CACHED_VERTICES, Residue, Vertex};
@@ -46,13 +48,13 @@ impl Ties<'_> {
         let Some(parts) = Parts::of(components, &row, part_vertices) else {
             let graph = Residue::of_dag(self.dag, &nodes, &vertex_of);
             drop(vertex_of);
-            return self.search_nearby(graph, row, &nodes, &[], budget);
+            return self.search_nearby(graph, row, nodes.into(), &[], budget);
         };
         let vertices = nodes.len();
         let (parts, places) = parts.cut(nodes, &mut vertex_of);
         let rank_part = |Part { nodes, positions }: &Part, budget: &mut Budget| {
             let graph = Residue::of_dag(self.dag, nodes, &vertex_of);
-            self.search_nearby(graph, row.restricted(positions, &places), nodes, positions, budget)
+            self.search_nearby(graph, row.restricted(positions, &places), nodes.into(), positions, budget)
         };
         // Fixed shares keep the outcome apart from the threads. A part that needs more gets the rest afterwards.
         let share = budget.share(parts.len());
@@ -69,15 +71,23 @@ impl Ties<'_> {
 
     /// A graph beyond the cache, if scattered, is renumbered along its arcs, so that one pass waits for memory and
     /// not each.
-    fn search_nearby(&self, graph: Residue, row: Row, nodes: &[Id], positions: &[u32], budget: &mut Budget) -> Ranks {
+    fn search_nearby(
+        &self,
+        graph: Residue,
+        row: Row,
+        nodes: Cow<[Id]>,
+        positions: &[u32],
+        budget: &mut Budget,
+    ) -> Ranks {
         if graph.len() <= CACHED_VERTICES || !graph.is_scattered() {
-            return self.search(&graph, Partition::of_row(row), nodes, positions, budget);
+            return self.search(&graph, Partition::of_row(row), &nodes, positions, budget);
         }
         let (graph, places) = graph.breadth_first();
         let mut renumbered = vec![Id::NONE; nodes.len()];
         for (&node, place) in nodes.iter().zip(&places) {
             renumbered[place.index()] = node;
         }
+        drop(nodes);
         self.search(&graph, Partition::of_row(row.renumbered(places)), &renumbered, positions, budget)
     }
 
